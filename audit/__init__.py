@@ -1,0 +1,1 @@
+"""Who did what, provably. Knows nothing of prices."""
