@@ -1,0 +1,1 @@
+"""The agency: market data, assessments, prices and what follows their publication."""

@@ -1,0 +1,1 @@
+"""The series as TOML, and their pure loader."""

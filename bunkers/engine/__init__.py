@@ -1,0 +1,1 @@
+"""Pure: (methodology, inputs, decisions) -> result and explanation."""
