@@ -136,12 +136,11 @@ class Catalogue:
 
     def downstream(self, codes: Iterable[str]) -> set[str]:
         """These series, and all that derive from them."""
-        found, waiting = set(), list(codes)
-        while waiting:
-            if (code := waiting.pop()) not in found:
-                found.add(code)
-                waiting += self.dependents[code]
-        return found
+        return _reached(codes, self.dependents)
+
+    def upstream(self, codes: Iterable[str]) -> set[str]:
+        """These series, and all that they derive from."""
+        return _reached(map(self.known, codes), self.inputs)
 
     @cached_property
     def markets(self) -> dict[MarketKey, list[Version]]:
@@ -246,6 +245,15 @@ class Catalogue:
                 f"No series reads {key[1]} {key[2]} at {key[0]}. Assessed there: {there}.", field="grade"
             )
         return key
+
+
+def _reached(codes: Iterable[str], neighbours: dict[str, list[str]]) -> set[str]:
+    found, waiting = set(), list(codes)
+    while waiting:
+        if (code := waiting.pop()) not in found:
+            found.add(code)
+            waiting += neighbours[code]
+    return found
 
 
 def spelling(word: str) -> str:
