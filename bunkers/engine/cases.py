@@ -62,6 +62,11 @@ class Deal(Struct, frozen=True, kw_only=True):
     def market(self) -> MarketKey:
         return self.location, self.grade, self.basis
 
+    @property
+    def delivery(self) -> tuple[date | None, date | None]:
+        """The first and last day. One day stated alone is both."""
+        return self.delivery_start or self.delivery_end, self.delivery_end or self.delivery_start
+
 
 class Decision(Struct, frozen=True, kw_only=True):
     """An approved decision: clear, exclude, admit, separate or reverse."""
@@ -90,6 +95,10 @@ class Judgement(Struct, frozen=True, kw_only=True):
     rationale: str
 
 
+ValueKey = tuple[str, date, str]
+"""Series, date and period."""
+
+
 class Value(Struct, frozen=True, kw_only=True):
     """An external value, a published price, or a draft (whose entry is 0). A withdrawn price has no value."""
 
@@ -103,7 +112,7 @@ class Value(Struct, frozen=True, kw_only=True):
     unit: str = ""
 
     @property
-    def key(self) -> tuple[str, date, str]:
+    def key(self) -> ValueKey:
         return self.series, self.date, self.period
 
 
@@ -149,7 +158,7 @@ class Use(Struct, frozen=True):
 
 
 class Flag(Struct, frozen=True, kw_only=True):
-    """A suspicion about a deal, or with no deal about the assessment. A clearance must be later than `since`."""
+    """A suspicion about a deal, or with none about the assessment. A clearance must come after `since`."""
 
     code: str
     message: str

@@ -114,11 +114,12 @@ def _outlier(day: _Day) -> Iterator[Flag]:
     tested = [each for each in day.deals if set(each.reasons) <= {"outlier"}]
     spread, found = outliers(tested, day.rules.thresholds)
     for each in found:
-        assert spread and each.price is not None
+        assert spread
+        assert each.price is not None
         yield _flag(
             "outlier",
             each.deal,
-            "{price} lies {distance} from the median of {median}; the median absolute deviation is {deviation}.",
+            "{price} lies {distance} from the median of {median}. Median absolute deviation: {deviation}.",
             price=each.price,
             distance=abs(each.price - spread.median),
             median=spread.median,
@@ -203,7 +204,7 @@ def _mismatch(day: _Day) -> Iterator[Flag]:
     reports = defaultdict(list)
     for deal in (each.deal for each in day.selection if each.deal.kind == "deal"):
         if deal.buyer and deal.seller:
-            reports[day.parties(deal), deal.location, deal.delivery_start, deal.delivery_end].append(deal)
+            reports[day.parties(deal), deal.location, deal.delivery].append(deal)
     for group in reports.values():
         for deal in (each for each in group if not each.cancelled):
             others = [other for other in group if who(other.source) != who(deal.source)]

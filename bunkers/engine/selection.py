@@ -7,6 +7,8 @@ from fractions import Fraction
 from statistics import median
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from bunkers.engine import numbers, periods
 from bunkers.engine.cases import Case, Deal, Decision, Links, Use, Value
 from bunkers.engine.companies import Register
@@ -116,15 +118,21 @@ def links(rules: Methodology, deals: Sequence[Deal], register: Register) -> Link
 
 def twin_terms(deal: Deal) -> tuple[object, ...]:
     """What twins have in common besides their parties."""
-    delivery = deal.delivery_start or deal.delivery_end, deal.delivery_end or deal.delivery_start
-    return deal.location, deal.period, deal.index, deal.price, deal.volume, deal.unit, delivery
+    return deal.location, deal.period, deal.index, deal.price, deal.volume, deal.unit, deal.delivery
 
 
 def in_force(decisions: Collection[Decision]) -> list[Decision]:
     """The decisions that no later one has reversed, oldest first."""
-    reversed_ids = {each.reverses for each in decisions}
-    standing = (each for each in decisions if each.kind != "reverse" and each.id not in reversed_ids)
-    return sorted(standing, key=lambda each: each.entry)
+    reversed_ids: set[int | None] = set()
+    standing = []
+    for each in sorted(decisions, key=lambda each: each.entry, reverse=True):
+        if each.id in reversed_ids:
+            continue
+        if each.kind == "reverse":
+            reversed_ids.add(each.reverses)
+        else:
+            standing.append(each)
+    return standing[::-1]
 
 
 def select(case: Case, assessed: Sequence[str] = ("",)) -> dict[str, Selection]:
@@ -174,9 +182,15 @@ def outliers(candidates: Sequence[Candidate], limits: Thresholds) -> tuple[Sprea
 
 
 def _rulings(decisions: Iterable[Decision], twins: dict[int, list[int]]) -> dict[int, Decision]:
-    """The last exclusion or admission of each deal. An exclusion takes the deal's twins with it."""
-    rulings = {}
+    """The last exclusion or admission of each deal. An exclusion takes the deal's twins with it.
+
+    Admissions add up: a late deal that was admitted, and then proves an outlier, can be admitted again.
+    """
+    rulings: dict[int, Decision] = {}
     for decision in decisions:
+        earlier = rulings.get(decision.deal)
+        if earlier and earlier.kind == decision.kind == "admit":
+            decision = replace(decision, despite=tuple(dict.fromkeys(earlier.despite + decision.despite)))
         if decision.kind == "exclude":
             rulings |= dict.fromkeys(twins.get(decision.deal, ()), decision)
         if decision.kind in ("exclude", "admit"):
@@ -210,7 +224,8 @@ def _put_on_basis(candidate: Candidate, case: Case, rules: Traded) -> None:
         candidate.base = base
         price += numbers.exact(base.value)
         candidate.notes.append(
-            f"Deal {deal.id} is {deal.price:+f} on {deal.index} at {base.value:f}: {numbers.trimmed(price, 6):f}."
+            f"Deal {deal.id} is {deal.price:+f} on {deal.index} at {base.value:f}: "
+            f"{numbers.trimmed(price, 6):f}."
         )
     density = deal.quality.get("density")
     if rules.standard_density and density and density != rules.standard_density:
