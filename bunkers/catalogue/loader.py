@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Iterator
 from datetime import date, time
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -117,6 +117,8 @@ def rules_from(keys: Keys) -> Methodology:
         rules: Methodology = msgspec.convert(keys, METHODS[method])
     except msgspec.ValidationError as error:
         raise Refusal(_in_our_words(error)) from None
+    except InvalidOperation:
+        raise Refusal('"nan" is not a number such as 601.25') from None
     _check_leaves(msgspec.to_builtins(rules, builtin_types=(Decimal, time)), "series")
     try:
         ZoneInfo(rules.timezone)

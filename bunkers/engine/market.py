@@ -22,8 +22,8 @@ class Submission(Struct, kw_only=True):
     """A deal, bid, offer or posted price. Times have a zone.
 
     With `index`, the price is a differential to that series. `quality` holds the properties that were stated,
-    with density in kg/m3. `linked` declares a leg of another deal. `confirmed` says that an indirect report of
-    a posted price was checked. `row` is its row in a sheet.
+    with density in kg/m3. `linked` declares a leg of another deal. `confirmed` says that an indirect report
+    of a posted price was checked. `row` is its row in a sheet.
     """
 
     ref: str
@@ -63,9 +63,9 @@ class Submission(Struct, kw_only=True):
             yield Refusal(f"The kind is one of {', '.join(KINDS)}.", field="kind")
         if self.volume is None and self.kind == "deal":
             yield Refusal("A deal needs its volume.", field="volume")
-        if self.volume is not None and self.volume <= 0:
+        if self.volume is not None and self.volume.is_finite() and self.volume <= 0:
             yield Refusal("The volume must be above zero.", field="volume")
-        if self.quality.get("density", 1) <= 0:
+        if (density := self.quality.get("density")) is not None and density.is_finite() and density <= 0:
             yield Refusal("The density must be above zero.", field="density")
         if self.delivery_start and self.delivery_end and self.delivery_end < self.delivery_start:
             yield Refusal("Delivery ends before it starts.", field="delivery_end")
@@ -105,7 +105,9 @@ class Observation(Struct, kw_only=True):
         return self.value
 
     def faults(self) -> Iterator[Refusal]:
-        if (self.low is None) != (self.high is None):
+        if any(each is not None and not each.is_finite() for each in (self.value, self.low, self.high)):
+            pass  # Nothing can be compared with it. It is refused below, as no number.
+        elif (self.low is None) != (self.high is None):
             yield Refusal(
                 "Give both the low and the high, or neither.", field="low" if self.low is None else "high"
             )
