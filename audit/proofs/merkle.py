@@ -123,7 +123,9 @@ def includes(*, root: bytes, size: int, index: int, leaf: bytes, proof: Sequence
 
 def extends(*, root: bytes, size: int, old_root: bytes, old_size: int, proof: Sequence[bytes]) -> bool:
     """Whether the proof shows that a tree begins with an earlier one."""
-    if not 0 < old_size <= size or not _whole(root, old_root, *proof):
+    if 0 < old_size == size:
+        return not proof and old_root == root
+    if not 0 < old_size < size or not _whole(root, old_root, *proof):
         return False
     path = consistency_path(old_size, size)
     if len(path) != len(proof):
