@@ -89,4 +89,4 @@ def test_a_name_that_is_no_period(name):
 
 def test_periods_sort_by_length_and_then_by_date():
     names = ["", "2026-01-H2", "2025-12", "2026-01", "2025-Q1", "2024"]
-    assert sorted(names[::-1], key=periods.order) == names
+    assert sorted(set(names), key=periods.order) == names
