@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 Cell = str | Decimal
 """Text, or a number that a workbook holds as a number. A workbook's dates and times come as ISO text."""
+Row = tuple[Cell, ...]
+"""A tuple, which the garbage collector stops visiting: a million lists would slow all the work on them."""
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
@@ -17,7 +19,7 @@ _PLACEHOLDERS = {"", "-", "--", "---", ".", "..", "n/a", "#n/a", "na", "n.a.", "
 class Grid(NamedTuple):
     """A worksheet or a text file, from its first row."""
 
-    rows: list[list[Cell]]
+    rows: list[Row]
     name: str = ""
     hidden: bool = False
     delimiter: str = ""
@@ -36,6 +38,8 @@ def text(cell: Cell) -> str:
 
 def line(cell: Cell) -> str:
     """A name or reference, with single plain spaces."""
+    if isinstance(cell, str) and cell.isascii() and "=" not in cell:
+        return " ".join(cell.split())
     return " ".join(text(cell).split())
 
 

@@ -10,7 +10,8 @@ from audit.refusals import Refusal
 from bunkers.sheets.cells import Cell, plain, quoted
 
 _CLOCK = re.compile(
-    r"(?P<hour>[0-9]{1,2})(?:[:.h]?(?P<minute>[0-9]{2})(?:[:.](?P<second>[0-9]{2})(?:[.,](?P<part>[0-9]+))?)?)?"
+    r"(?P<hour>[0-9]{1,2})(?:(?P<gap>[:.h]?)(?P<minute>[0-9]{2})"
+    r"(?:(?P=gap)(?P<second>[0-9]{2})(?:[.,](?P<part>[0-9]+))?)?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\b\.?|hrs\b|h\b)? ?(?P<zone>[a-z+(-].*)?",
     re.IGNORECASE,
 )
@@ -66,6 +67,9 @@ def clock(cell: Cell) -> time | None:
     written = plain(cell)
     if re.fullmatch(r"0[.,][0-9]{3,}", written) or (isinstance(cell, Decimal) and 0 <= cell < 1):
         return of_fraction(Decimal(written.replace(",", ".")))
+    if isinstance(cell, Decimal) and "." in written:
+        # 14.5 may be half past two, or ten to three with its zero dropped.
+        return None
     found = _CLOCK.fullmatch(written)
     if not found or not (found["minute"] or found["half"]):
         return None

@@ -50,6 +50,7 @@ _FORMS = [
         rf"(?P<year>[0-9]{{4}}){_GAP}{_NAME}{_GAP}{_DAY}",
     )
 ]
+_SHORT = re.compile(r"([0-9]{2})[-/.][0-9]{2}[-/.]([0-9]{2})(?![0-9])")
 _SERIAL = re.compile(r"([2-7][0-9]{4})(?:[.,]([0-9]+))?")
 _SERIAL_ZERO = date(1899, 12, 30)
 _SPAN = re.compile(r" (?:-|to|/) |(?<=[0-9]{4})[-/](?=[0-9]{1,4}[-/. ][0-9a-z]+[-/. ][0-9])", re.IGNORECASE)
@@ -109,10 +110,12 @@ def _year(digits: str) -> int:
 def ends(cell: Cell) -> list[Cell]:
     """The two dates of a range such as 19-20 Mar 2025, or else the cell alone."""
     written = plain(cell)
+    if readings(cell):
+        return [cell]
     if days := _DAYS_OF_A_MONTH.fullmatch(written):
         return [days[1] + days[3], days[2] + days[3]]
     parts: list[Cell] = [*_SPAN.split(written)]
-    return parts if len(parts) == 2 and not readings(cell) else [cell]
+    return parts if len(parts) == 2 else [cell]
 
 
 class Dates:
@@ -131,12 +134,26 @@ class Dates:
             hints.add(re.sub(r"[^dmy]|(.)(?=\1)", "", heading(table.headers[column]).remark.casefold())[:3])
             if not table.grid.delimiter and not order:
                 self._check_for_swaps(table, column, cells)
+        if not order:
+            self._check_for_year_first()
         evidence = Counter(next(iter(found)) for found in self._readings.values() if len(found) == 1)
         shown = [each for each, _ in evidence.most_common()] or [each for each in _ORDERS if each in hints]
         self._order = order or (shown[0] if shown else "")
         self._is_settled = bool(order) or len(shown) == 1
         if self._is_settled:
             table.reading.notes.append(f"Date order: {_ORDERS[self._order]}.")
+
+    def _check_for_year_first(self) -> None:
+        """25-03-12 and 25-03-13 are a day apart if the year comes first, and a year apart if not."""
+        short = [
+            found for cell in self._readings if (found := _SHORT.match(str(cell))) and self._readings[cell]
+        ]
+        years_first, years_last = ({int(found[place]) for found in short} for place in (1, 2))
+        if short and min(years_first) > 12 and len(years_first) == 1 < len(years_last):
+            raise Refusal(
+                f"Dates such as {quoted(short[0][0])} seem to begin with the year. "
+                "Write years in four digits or, if the day comes first, say --date-order dmy."
+            )
 
     def _check_for_swaps(self, table: Table, column: int, cells: list[Cell]) -> None:
         """A spreadsheet set to the other order turns 03/04 into the wrong date, and leaves 13/04 as text."""
@@ -160,7 +177,7 @@ class Dates:
             )
 
     def read(self, cell: Cell) -> When | None:
-        found = self._readings[cell] if cell in self._readings else readings(cell)
+        found = self._readings[cell]
         if not found:
             if not plain(cell):
                 return None

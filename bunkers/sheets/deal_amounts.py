@@ -57,18 +57,23 @@ class DealAmounts:
                 raise Doubt(refusal.message) from None
 
         def check_column(row: tuple[Cell, str], *, only_prices: bool) -> None:
-            if row[1] and (units.unit(row[0]).currency or not only_prices):
+            if units.unit(row[0]).currency or not only_prices:
                 units.check_price(*row)
 
         def read(row: tuple[Cell, str]) -> Decimal:
             figure = self._figures.read(column.at, row[0])
             if figure is None:
                 raise Refusal("Give the price.")
-            if figure.words and row[1]:
+            if figure.words:
                 units.check_price(figure.words, row[1])
             return figure.number
 
-        self._table.convert(column.label, assessed, lambda own: own and check_header(own))
+        self._table.convert(column.label, assessed, check_header)
+        if other := units.unit(column.remark).other:
+            self._table.reading.warnings.append(
+                f'Column "{column.label}": {quoted(other)} is no known currency or unit. '
+                "Prices are taken in their market's own."
+            )
         for field in ("currency", "price_unit", "unit"):
             if field in self._columns:
                 rows = list(zip(self._cells(field), assessed, strict=True))
@@ -153,7 +158,7 @@ class DealAmounts:
             and 0 < cell <= _MOST_SULPHUR_AS_FRACTION
         ):
             raise Doubt(
-                f"The cell holds {plain(cell)}, which the workbook may show as {numbers.trimmed(cell * 100)}%. "
+                f"The cell holds {plain(cell)}, which may be shown as {numbers.trimmed(cell * 100)}%. "
                 f'If it does, say --column "{column.label}=sulphur (fraction)"; '
                 f'if not, --column "{column.label}=sulphur (pct)".'
             )

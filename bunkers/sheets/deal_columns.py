@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from audit.refusals import Refusal, suggestion
 from bunkers.catalogue.catalogue import Catalogue
-from bunkers.sheets.cells import Cell, column_letters, quoted
+from bunkers.sheets.cells import Cell, Row, column_letters, quoted
 from bunkers.sheets.headers import field_of, heading, key, vocabulary
 from bunkers.sheets.options import IGNORE, Options
 from bunkers.sheets.tables import Header, Layout, Table
@@ -15,7 +15,7 @@ FIELDS = {
     "deal no,deal number,deal #,trade id,trade ref,trade no,trade number,our ref,ticket,stem no,编号",
     "kind": "type,deal type,trade type,record type",
     "traded_at": "traded,date,trade date,deal date,date traded,traded on,date time,date and time,timestamp,"
-    "trade date time,deal date time,trade date and time,trade timestamp,fixed,fixed on,fixture date,"
+    "trade date time,deal date time,trade date and time,trade timestamp,fixed on,fixture date,"
     "executed,executed at,done at,transaction date,日期,成交日期",
     "traded_time": "time,trade time,deal time,time traded,time of trade,execution time,时间,成交时间",
     "received_at": "received,received on,received date,date received,reported,reported at,reported on,"
@@ -26,13 +26,13 @@ FIELDS = {
     "grade": "product,fuel,fuel grade,fuel type,product grade,commodity,油品,品种",
     "basis": "terms,delivery terms,delivery basis,incoterm,incoterms,supply terms,交货方式",
     "period": "forward period,contract month,tenor",
-    "price": "unit price,deal price,trade price,px,rate,价格,单价",
+    "price": "unit price,fixed price,deal price,trade price,px,rate,价格,单价",
     "currency": "ccy,cur,curr,price currency,币种",
     "price_unit": "price uom",
     "index": "price index,pricing index,benchmark",
     "volume": "qty,quantity,vol,size,tonnes,tons,tonnage,mt,barrels,bbl,stem size,数量",
     "unit": "units,uom,volume unit,qty unit,quantity unit,unit of measure,单位",
-    "delivery": "delivery date,delivery dates,delivery window,delivery range,supply date,laycan,eta",
+    "delivery": "delivery date,delivery dates,delivery window,delivery range,supply date,laycan",
     "delivery_start": "delivery from,delivery start date,del from,del start,deliv from,from,start,start date,"
     "earliest delivery,laycan start,laycan from",
     "delivery_end": "delivery to,delivery end date,del to,del end,deliv to,to,end,end date,latest delivery,"
@@ -77,7 +77,7 @@ class DealColumns:
     def _is_header(self, cell: Cell) -> bool:
         return cell != "" and (key(cell) in self._named or bool(field_of(cell, self._words)))
 
-    def _find_header(self, rows: list[list[Cell]]) -> Header | None:
+    def _find_header(self, rows: list[Row]) -> Header | None:
         known = [sum(map(self._is_header, set(row))) for row in rows]
         # The first that will do: a fuller header further down must not hide the deals above it.
         enough = max(3, min(max(known, default=0), len(_REQUIRED)))

@@ -13,7 +13,15 @@ from bunkers.sheets.options import Options
 from bunkers.sheets.reading import listed
 from bunkers.sheets.tables import Table
 
-_DATED = ("traded_at", "received_at", "delivery", "delivery_start", "delivery_end")
+_DATED = (
+    "traded_at",
+    "traded_time",
+    "received_at",
+    "received_time",
+    "delivery",
+    "delivery_start",
+    "delivery_end",
+)
 _NO_ZONE = re.compile(
     r"\b(([dmy]{1,4}[-/. ]?){3}|hh?:?mm(:?ss)?|24 ?h(rs?)?|local( time)?|lt|iso( ?8601)?)\b|,"
 )

@@ -1,6 +1,7 @@
 """A deal sheet, to submissions."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from audit.refusals import Refusal
@@ -17,7 +18,7 @@ from bunkers.sheets.tables import Table, open_table
 
 
 def read_deals(data: bytes, *, catalogue: Catalogue, options: Options = NO_OPTIONS) -> Reading[Submission]:
-    """The deals, bids, offers and posted prices of a sheet, or all its problems. Any bytes give one or the other."""
+    """The market data of a sheet, or all its problems. Any bytes give one or the other."""
     reading: Reading[Submission] = Reading()
     with reading.gathering():
         finder = DealColumns(catalogue, options)
@@ -51,7 +52,7 @@ def _fields(
         "period": dates.period,
         "index": lambda cell: terms.series(catalogue, cell) if plain(cell) else "",
         "source": lambda cell: _company(cell) or options.source,
-        "notes": lambda cell: text(cell).replace("\r\n", "\n"),
+        "notes": lambda cell: text(cell).replace("\r\n", "\n").replace("\xa0", " "),
         **dict.fromkeys(("buyer", "seller", "broker"), _company),
         **dict.fromkeys(("confidential", "linked", "confirmed"), terms.flag),
     }
@@ -67,13 +68,13 @@ def _markets(table: Table, columns: dict[str, Column], catalogue: Catalogue) -> 
         table.convert(
             columns[kind].label,
             table.cells(columns[kind].at),
-            lambda cell, kind=kind: terms.code(catalogue, kind, cell),  # type: ignore[misc]
+            partial(terms.code, catalogue, kind),
         )
         for kind in MARKET_TERMS
     ]
     rows: list[Any] = list(zip(*codes, strict=True))
     return table.convert(
-        columns["grade"].label, rows, lambda row: catalogue.market(*row) if all(row) else None
+        columns["grade"].label, rows, lambda row: terms.market(catalogue, *row) if all(row) else None
     )
 
 

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from audit.refusals import Refusal
-from bunkers.sheets.cells import Cell, Grid, quoted
+from bunkers.sheets.cells import Cell, Grid, Row, quoted
 from bunkers.sheets.reading import (
     HEADER_WITHIN,
     MOST_CELLS,
@@ -43,10 +43,11 @@ def read_grid(text: str, is_header: Callable[[Cell], bool], reading: Reading[Any
     return Grid(_rows(text, delimiter), delimiter=delimiter)
 
 
-def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[Any]]:
-    return csv.reader(
+def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[tuple[str, ...]]:
+    reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
     )
+    return map(tuple, reader)
 
 
 def _fit(start: str, delimiter: str, is_header: Callable[[Cell], bool]) -> tuple[int, int]:
@@ -58,8 +59,8 @@ def _fit(start: str, delimiter: str, is_header: Callable[[Cell], bool]) -> tuple
     return known, max(Counter(map(len, rows)).values(), default=0)
 
 
-def _rows(text: str, delimiter: str) -> list[list[Cell]]:
-    rows: list[list[Cell]] = []
+def _rows(text: str, delimiter: str) -> list[Row]:
+    rows: list[Row] = []
     try:
         rows.extend(islice(_records(text, delimiter, strict=True), _MOST_LINES + 1))
     except csv.Error:
@@ -69,12 +70,12 @@ def _rows(text: str, delimiter: str) -> list[list[Cell]]:
     return rows
 
 
-def _rows_with_loose_quotes(text: str, delimiter: str, sound: int) -> list[list[Cell]]:
+def _rows_with_loose_quotes(text: str, delimiter: str, sound: int) -> list[Row]:
     """Text after a closing quote is harmless. A quote that is left open swallows the rows below it."""
     with suppress(csv.Error):
         rows = list(islice(_records(text + "\n", delimiter, strict=False), _MOST_LINES + 1))
         if not any("\n" in cell or "\r" in cell for row in rows[sound:] for cell in row):
-            return rows
+            return list(rows)
     raise Refusal(
         f"Row {sound + 1} has a quotation mark that is never closed, or a cell that is far too long."
     )

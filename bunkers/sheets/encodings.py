@@ -17,7 +17,8 @@ _MARKS = (
 )
 _CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1258), 932, 949, 950)), "gb18030"]
 _WORD = re.compile(rb"[^\x00-\x20,;\"]+")
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d][¡-¬¯±³¹¼-¿×÷][^\W\d]|[^\x00-\x7f\xa0]{4}")  # noqa: RUF001
+_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d][¡-¬¯±³¹¼-¿×÷][^\W\d]|[£¥¯][a-z]|[^\x00-\x7f\xa0]{4}")  # noqa: RUF001
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1a]")
 _SAMPLE_BYTES = 200_000
 
 
@@ -36,19 +37,17 @@ def decode(data: bytes, encoding: str, reading: Reading[Any]) -> str:
     except UnicodeDecodeError as error:
         number = data.count(b"\n", 0, error.start) + 1
         raise Refusal(
-            f"Line {number} is not {encoding} text. Name the encoding with --encoding, or save the file as UTF-8."
+            f"Line {number} is not {encoding} text. "
+            "Name the encoding with --encoding, or save the file as UTF-8."
         ) from None
     except (LookupError, ValueError):
         raise Refusal(f"--encoding {quoted(encoding)} is not known. Try utf-8, cp1252 or gbk.") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise _no_sheet()
+        number = text.count("\n", 0, text.index("\x00")) + 1
+        raise Refusal(f"Line {number} holds a NUL character, so the file is damaged or is not text.")
     reading.notes.append(f"Encoding: {encoding}.")
     return text
-
-
-def _no_sheet() -> Refusal:
-    return Refusal("The file is neither text nor a workbook. Save it as CSV, xlsx, xls or ods.")
 
 
 def _unicode(data: bytes) -> str:
@@ -56,8 +55,8 @@ def _unicode(data: bytes) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    if b"\x00" in start.rstrip(b"\x00") or start.startswith(b"%PDF"):
-        raise _no_sheet()
+    if len(_CONTROL.findall(start)) > len(start) / 20 + 1 or start.startswith(b"%PDF"):
+        raise Refusal("The file is neither text nor a workbook. Save it as CSV, xlsx, xls or ods.")
     return "utf-8" if data.isascii() or _decodes(data, "utf-8") else ""
 
 

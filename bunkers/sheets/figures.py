@@ -20,10 +20,13 @@ _FIGURE = re.compile(
 _RANGE = re.compile(r"[0-9] ?[a-z]{0,3} ?(-|/|~|to|\+/-|±) ?\$?[0-9]", re.IGNORECASE)
 _WRITTEN_WITH = {
     mark: re.compile(
-        rf"([0-9]*|[1-9][0-9]{{0,2}}([{group}' ])(?:[0-9]{{3}}\2)*[0-9]{{3}}|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}})"
+        rf"([0-9]*|[1-9][0-9]{{0,2}}([{group}' ])(?:[0-9]{{3}}\2)*[0-9]{{3}}{lakhs})"
         rf"(?:[{point}]([0-9]+))?"
     )
-    for mark, point, group in (("point", ".", ","), ("comma", ",", "."))
+    for mark, point, group, lakhs in (
+        ("point", ".", ",", "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"),
+        ("comma", ",", ".", ""),
+    )
 }
 _SHOWN = Context(prec=15)
 
@@ -45,7 +48,11 @@ def readings(cell: Cell) -> dict[str, Figure]:
     if bracketed := re.fullmatch(r"([^0-9(]{0,4})\((.*)\)", written):
         written = f"-{bracketed[1]}{bracketed[2]}"
     found = _FIGURE.fullmatch(written) if len(written) < 80 else None
-    if not found or len(sign := found["sign"] + found["inner"] + found["trailing"]) > 1:
+    if (
+        not found
+        or written.startswith("#")
+        or len(sign := found["sign"] + found["inner"] + found["trailing"]) > 1
+    ):
         return {}
     words = f"{found['before']} {found['after'] or ''}".strip()
     meanings = {}
@@ -59,9 +66,10 @@ def readings(cell: Cell) -> dict[str, Figure]:
 
 def _without_noise(number: Decimal) -> Decimal:
     """601.3699999999999 is how a program prints the binary number nearest to 601.37."""
-    if len(number.as_tuple().digits) > 15 and number != (shown := _SHOWN.normalize(number)):
-        if len(shown.as_tuple().digits) <= 12 or len(format(number, "f").partition(".")[2]) > 15:
-            number = shown
+    shown = _SHOWN.normalize(number)
+    is_too_long = len(format(number, "f").partition(".")[2]) > numbers.MOST_DECIMALS
+    if is_too_long or (number != shown and len(shown.as_tuple().digits) <= 12):
+        number = shown
     return Decimal(format(number, "f"))
 
 
@@ -82,12 +90,12 @@ class Figures:
 
     def read(self, column: int, cell: Cell, *, is_volume: bool = False) -> Figure | None:
         found = self._readings[column][cell]
+        if not found and not plain(cell):
+            return None
+        if (not found or any(figure.words for figure in found.values())) and _RANGE.search(plain(cell)):
+            agreed = "tonnes agreed" if is_volume else "one figure that is meant"
+            raise Refusal(f"{quoted(cell)} is a range. Give the {agreed}.")
         if not found:
-            if not (written := plain(cell)):
-                return None
-            if _RANGE.search(written):
-                agreed = "tonnes agreed" if is_volume else "one figure that is meant"
-                raise Refusal(f"{quoted(cell)} is a range. Give the {agreed}.")
             raise Refusal(f"{quoted(cell)} is not a number.")
         figure = found.get("point")
         if figure is None or figure != found.get("comma"):

@@ -7,17 +7,20 @@ from typing import NamedTuple
 
 from bunkers.catalogue.catalogue import spelling
 from bunkers.sheets.cells import Cell, line
+from bunkers.sheets.units import CURRENCY_CODES
 
 _BRACKETS = re.compile(r"[(\[\uff08]([^()\[\]]*)[)\]\uff09]")
 _UNIT_AT_END = re.compile(
-    r"(?:[\s_,]+in)?[\s_,]+((?:us\$|[$€£]|usd|eur|gbp|sgd|cny|jpy)(?:(?:\s*/\s*|[\s_]per[\s_]|[\s_])\w+)?"
-    r"|mts?|t|kt|tonnes|tons|bbls?|kb|barrels|m3|cbm|%(?: ?m/m)?|pct|ppm|cst|kg/m[3³]|utc|gmt|sgt|cet|local)$",
+    rf"(?:[\s_,]+in)?[\s_,]+((?:(?:us|s)?\$|[€£¥]|{CURRENCY_CODES.replace(' ', '|')})"
+    r"(?:(?:\s*/\s*|[\s_]per[\s_]|[\s_])\w+)?"
+    r"|(?:per[\s_])?(?:mts?|t|tonnes?|tons?|bbls?|barrels?|m3|cbm|litres?|liters?|gallons?|usg|kg)"
+    r"|kt|kb|kbbl|%(?: ?m/m)?|pct|ppm|cst|kg/m[3³]|utc|gmt|sgt|hkt|jst|bst|ces?t|e[sd]t|local)$",
     re.IGNORECASE,
 )
 
 
 class Heading(NamedTuple):
-    """ "Qty (mt)" has the name `qty` and the remark `mt`."""
+    """The header "Qty (mt)" has the name `qty` and the remark `mt`."""
 
     name: str
     remark: str

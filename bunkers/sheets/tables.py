@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
+from itertools import takewhile, zip_longest
 from typing import Any, NamedTuple, TypeVar
 
 from audit.refusals import Refusal, suggestion
 from bunkers.sheets import delimited, encodings, workbooks
-from bunkers.sheets.cells import Cell, Grid, column_letters, line, plain, quoted, text
+from bunkers.sheets.cells import Cell, Grid, Row, column_letters, line, plain, quoted, text
 from bunkers.sheets.headers import key, matching
 from bunkers.sheets.options import Options
 from bunkers.sheets.reading import (
@@ -22,6 +23,7 @@ from bunkers.sheets.reading import (
     too_many_cells,
     too_many_rows,
 )
+from bunkers.sheets.units import unit
 
 K = TypeVar("K", bound=Hashable)
 T = TypeVar("T")
@@ -35,7 +37,7 @@ _FIGURE = re.compile(r"\W{0,3}[0-9][0-9.,' ]*\w{0,6}|=.*")
 class Header(NamedTuple):
     """Where a table starts, and how many of its columns are known. At -1, it has no header."""
 
-    index: int
+    row: int
     known: int
 
 
@@ -43,7 +45,7 @@ class Layout(NamedTuple):
     """What a reader looks for. `missing` is its message for a file that has no such table."""
 
     is_header: Callable[[Cell], bool]
-    find_header: Callable[[list[list[Cell]]], Header | None]
+    find_header: Callable[[list[Row]], Header | None]
     missing: str
 
 
@@ -55,10 +57,19 @@ class Table:
         self.grid = grid
         self.failed: set[int] = set()
         """The numbers of the rows that have a problem."""
-        self._header = grid.rows[header] if header >= 0 else []
+        self._header = grid.rows[header] if header >= 0 else ()
+        if header < 0:
+            header += sum(1 for _ in takewhile(_is_title, grid.rows))
         self._rows = grid.rows[header + 1 :]
         self.numbers = list(range(header + 2, len(grid.rows) + 1))
-        self._keep([any(row) and any(map(text, row)) for row in self._rows])
+        self._keep([bool(row) and (str(row[0])[:1].isalnum() or any(map(text, row))) for row in self._rows])
+        if self._header and self._rows and _is_row_of_units(self._rows[0]):
+            below = zip_longest(self._header, self._rows[0][: len(self._header)], fillvalue="")
+            self._header = tuple(
+                f"{line(name)} ({line(cell).strip('()[]')})" if plain(cell) else name for name, cell in below
+            )
+            reading.notes.append(f"Units: row {self.numbers[0]}.")
+            self._rows, self.numbers = self._rows[1:], self.numbers[1:]
         self._widths = Counter(map(len, self._rows))
         width = max([len(self._header), *self._widths])
         if width * len(self._rows) > MOST_CELLS + MOST_ROWS:
@@ -131,7 +142,7 @@ class Table:
             self.reading.warnings.append(f"Skipped as {kind}: {rows} {listed(numbers)}.")
         self._keep(kept)
 
-    def _furniture(self, row: list[Cell], dates: int, *, last: bool) -> str:
+    def _furniture(self, row: Row, dates: int, *, last: bool) -> str:
         """What a row is, if it is not data."""
         filled = [cell for cell in map(plain, row) if cell]
         if not filled:
@@ -184,7 +195,8 @@ class Table:
             )
         self._keep([cell in wanted for cell in cells])
         self.reading.notes.append(
-            f"Chose {len(self._rows):,} of {counted(len(cells), 'row')}, where {self.label(column)} is {value}."
+            f"Chose {len(self._rows):,} of {counted(len(cells), 'row')}, "
+            f"where {self.label(column)} is {value}."
         )
 
     def convert(self, label: str, cells: Sequence[K], read: Callable[[K], T]) -> list[T | None]:
@@ -226,7 +238,25 @@ class Doubt(Refusal):
     """A question that one option answers for the whole file. A column asks it once, at its first row."""
 
 
-def _column(rows: list[list[Cell]], column: int) -> list[Cell]:
+def _is_title(row: Row) -> bool:
+    return not any(row[1:]) and not any(line(cell)[:1].isdigit() for cell in row[:1])
+
+
+def _has_figures(row: Row, width: int) -> bool:
+    filled = [cell for cell in map(plain, row) if cell]
+    return 2 * len(filled) > width and any(map(_FIGURE.fullmatch, filled))
+
+
+def _is_row_of_units(row: Row) -> bool:
+    filled = [cell for cell in map(plain, row) if cell]
+    return bool(filled) and all(
+        re.fullmatch(r"[(\[].*[)\]]|%|ppm|cSt|kg/m3|UTC|GMT", cell)
+        or (not cell[0].isdigit() and not unit(cell).other)
+        for cell in filled
+    )
+
+
+def _column(rows: list[Row], column: int) -> list[Cell]:
     try:
         return [row[column] for row in rows]
     except IndexError:
@@ -249,8 +279,11 @@ def open_table(data: bytes, layout: Layout, options: Options, reading: Reading[A
         reading.notes.append(f"Worksheet: {grid.name}.")
     if (others := [quoted(each.name) for each in grids if each is not grid]) and not options.worksheet:
         reading.warnings.append(f"Worksheets not read: {listed(others)}. Choose one with --worksheet.")
-    reading.notes.append(f"Header: row {header.index + 1}." if header.index >= 0 else "Header: none.")
-    return Table(grid, header.index, reading)
+    reading.notes.append(f"Header: row {header.row + 1}." if header.row >= 0 else "Header: none.")
+    above = enumerate(grid.rows[: max(header.row, 0)], 1)
+    if full := [number for number, row in above if _has_figures(row, len(grid.rows[header.row]))]:
+        reading.warnings.append(f"Figures above the header are not read: see row {listed(full)}.")
+    return Table(grid, header.row, reading)
 
 
 def _worksheet(grids: list[Grid], layout: Layout, wanted: str) -> tuple[Grid, Header]:

@@ -4,7 +4,7 @@ import re
 
 from audit.refusals import Refusal
 from bunkers.catalogue.catalogue import Catalogue, TermKind, spelling
-from bunkers.engine.market import Kind
+from bunkers.engine.market import Kind, MarketKey
 from bunkers.sheets.cells import Cell, line, plain, quoted
 from bunkers.sheets.headers import vocabulary
 
@@ -49,6 +49,15 @@ def code(catalogue: Catalogue, kind: TermKind, cell: Cell) -> str:
         if general and general in catalogue.terms[kind]:
             return general
         raise
+
+
+def market(catalogue: Catalogue, location: str, grade: str, basis: str) -> MarketKey:
+    """The market of three codes. A word such as HSFO may be a code in one port and a synonym in another."""
+    if (location, grade, basis) not in catalogue.markets:
+        general = (location, _grade(grade, spelling(grade)) or grade, basis)
+        if general in catalogue.markets:
+            return general
+    return catalogue.market(location, grade, basis)
 
 
 def _grade(word: str, spelt: str) -> str | None:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from audit.refusals import Refusal
 from bunkers.sheets.cells import Cell, plain, quoted
 
-_CODES = (
-    "USD EUR GBP SGD CNY JPY KRW HKD AED INR NPR RUB CHF CAD AUD NZD NOK SEK DKK BRL ZAR MYR THB TWD TRY PLN "
-    "MXN SAR IDR"
+CURRENCY_CODES = (
+    "AED ARS AUD BRL CAD CHF CLP CNH CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR JPY KRW KWD LKR MXN MYR "
+    "NGN NOK NPR NZD OMR PHP PKR PLN QAR RUB SAR SEK SGD THB TRY TWD UAH USD VND ZAR"
 )
-_CURRENCIES = {code.lower(): code for code in _CODES.split()} | {
+_CURRENCIES = {code.lower(): code for code in CURRENCY_CODES.split()} | {
     "$": "USD", "us$": "USD", "$us": "USD", "dollar": "USD", "dollars": "USD", "€": "EUR", "euro": "EUR",
     "euros": "EUR", "£": "GBP", "s$": "SGD", "sg$": "SGD", "hk$": "HKD", "a$": "AUD", "c$": "CAD",
     "r$": "BRL", "¥": "JPY or CNY", "rmb": "CNY", "yuan": "CNY", "yen": "JPY", "₩": "KRW", "₹": "INR",
@@ -67,14 +67,19 @@ def check_measure(stated: Unit, assessed_in: str) -> None:
     own = unit(assessed_in).measure
     if stated.measure and own and stated.measure != own:
         raise Refusal(f"The price is per {stated.measure}, but the series is in {assessed_in}. Convert it.")
-    if stated.times != 1:
+    if assessed_in and stated.times != unit(assessed_in).times:
         raise Refusal(f"The price is in thousands, but the series is in {assessed_in}. Write it in full.")
 
 
 def check_price(written: Cell, assessed_in: str) -> None:
-    """Refuses words beside a price, unless they name the currency and unit in which it is assessed."""
+    """Refuses words beside a price, unless they name the currency and unit in which it is assessed.
+
+    A row whose series is not known has no `assessed_in`, and a problem of its own already.
+    """
+    if not assessed_in:
+        return
     stated = unit(written)
-    if stated.other and plain(written).casefold() != assessed_in.casefold():
+    if not set(stated.other.split()) <= set(unit(assessed_in).other.split()):
         raise Refusal(
             f"{quoted(written)} is not the series' currency or unit. Give the price in {assessed_in}."
         )

@@ -47,10 +47,11 @@ def _fill_merged(rows: list[list[Any]], ranges: list[tuple[tuple[int, int], tupl
 
 
 def _restore_midnights(rows: list[list[Any]]) -> None:
-    """Calamine gives midnight as a bare date. Among times of day, it is one too."""
+    """Calamine gives midnight as a bare date. In a column that is mostly times, it is one too."""
     for column in {index for row in rows for index, cell in enumerate(row) if type(cell) is datetime}:
-        for row in rows:
-            if type(row[column]) is date:
+        bare = [row for row in rows if type(row[column]) is date]
+        if len(bare) <= sum(type(row[column]) is datetime for row in rows):
+            for row in bare:
                 row[column] = datetime.combine(row[column], time())
 
 

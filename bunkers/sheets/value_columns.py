@@ -6,7 +6,7 @@ from typing import NamedTuple
 from audit.refusals import Refusal, suggestion
 from bunkers.catalogue.catalogue import Catalogue
 from bunkers.sheets import dates, figures, units
-from bunkers.sheets.cells import Cell, plain, quoted
+from bunkers.sheets.cells import Cell, Row, plain, quoted
 from bunkers.sheets.headers import field_of, heading, key, vocabulary
 from bunkers.sheets.options import IGNORE, Options
 from bunkers.sheets.reading import listed
@@ -64,26 +64,25 @@ class ValueColumns:
     def _is_header(self, cell: Cell) -> bool:
         return cell != "" and (key(cell) in self._named or self._meaning(cell) is not None)
 
-    def _find_header(self, rows: list[list[Cell]]) -> Header | None:
-        """The row that names most columns above the first row of data, or else the nearest such row."""
-        first = next((at for at, row in enumerate(rows) if _is_data(row)), None)
+    def _find_header(self, rows: list[Row]) -> Header | None:
+        """The first row that names two columns, or else the best of the rows just above the data."""
+        known = [0 if any(map(_is_dated, row)) else sum(map(self._is_header, set(row))) for row in rows]
+        data = [at for at, row in enumerate(rows) if _is_data(row)]
+        # One row with a date and a number may be a title. Two together are the table.
+        start = next((at for at in data if at + 1 in data), data[-1] if data else len(rows))
+        if (most := max(known[:start], default=0)) >= 2:
+            return Header(known.index(most), most)
+        if not data:
+            # Serial dates look like any other number, so only a header can vouch for them.
+            is_table = most and any(dates.is_serial(cell) for row in rows for cell in row)
+            return Header(known.index(most), most) if is_table else None
         above = [
-            (sum(map(self._is_header, set(row))), at)
-            for at, row in enumerate(rows[:first])
-            if sum(cell != "" for cell in row) > (first is None) and not any(map(_is_dated, row))
+            (known[at], at)
+            for at, row in enumerate(rows[: data[0]])
+            if any(row[1:]) and (known[at] or not any(_is_dated(cell) or _is_figure(cell) for cell in row))
         ]
-        known, at = max(above, default=(0, -1))
-        if first is not None and known < 2 and at >= 0 and sum(cell != "" for cell in rows[at]) < 2:
-            return Header(at if known or len(rows[at]) == len(rows[first]) == 2 else -1, known)
-        # A first row of data that is really a title has the header below it.
-        below = [
-            (sum(map(self._is_header, set(row))), -at) for at, row in enumerate(rows) if not _is_data(row)
-        ]
-        if not known and below and max(below)[0] >= 2:
-            return Header(-max(below)[1], max(below)[0])
-        if first is not None or known >= 2 or (known and any(map(dates.is_serial, rows[-1]))):
-            return Header(at, known)
-        return None
+        most, at = max(above, default=(0, -1))
+        return Header(at, most)
 
     def find(self, table: Table) -> Found:
         named = {table.named(header, "--column"): target for header, target in self._options.columns.items()}
@@ -96,7 +95,8 @@ class ValueColumns:
             elif at in named:
                 nearest = suggestion(named[at], [*self._catalogue.versions, *FIELDS])
                 raise Refusal(
-                    f"--column: {quoted(named[at])} is no series, and not {listed(list(FIELDS))}.{nearest}"
+                    f"--column: {quoted(named[at])} is neither a series nor one of "
+                    f"{listed(list(FIELDS))}.{nearest}"
                 )
         spoken_for = set(named) | {table.named(header, "--where") for header in self._options.where}
         fields = {"date": self._date_column(table, claims.pop(("", "date"), []), named)}
@@ -131,7 +131,8 @@ class ValueColumns:
             there = listed([quoted(table.label(at)) for at in _numeric(table, taken)], 20)
             raise Refusal(
                 "The sheet does not say which series it holds. Give --series CODE, "
-                f'or --column "HEADER=CODE" for each column of values. Columns with numbers: {there or "none"}.'
+                'or --column "HEADER=CODE" for each column of values. '
+                f"Columns with numbers: {there or 'none'}."
             )
         if "series" not in fields and by_series:
             if series in by_series and not general:
@@ -181,7 +182,7 @@ def _is_figure(cell: Cell) -> bool:
     return any(not units.unit(figure.words).other for figure in figures.readings(cell).values())
 
 
-def _is_data(row: list[Cell]) -> bool:
+def _is_data(row: Row) -> bool:
     dated = {cell for cell in row if _is_dated(cell)}
     return bool(dated) and any(_is_figure(cell) for cell in row if cell not in dated)
 

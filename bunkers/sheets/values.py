@@ -72,6 +72,8 @@ class _Values:
                 found.append(observation)
             if len(found) > MOST_ROWS:
                 raise Refusal(f"The sheet has more than {MOST_ROWS:,} values. Split it.")
+        if days and not found and not table.reading.problems:
+            table.reading.warnings.append("The columns of values are empty.")
         found.sort(key=lambda observation: observation.row or 0)
         return self._once_each(found)
 
@@ -92,7 +94,7 @@ class _Values:
         for field in ("currency", "unit"):
             if (at := self._found.fields.get(field)) is not None:
                 rows = list(zip(table.cells(at), assessed, strict=True))
-                table.convert(table.label(at), rows, lambda row: _check_stated(units.unit(row[0]), row[1]))
+                table.convert(table.label(at), rows, lambda row: units.check_price(*row))
         columns: list[list[Decimal | None]] = []
         for end in ENDS:
             if (at := ends.get(end)) is None:
@@ -113,7 +115,7 @@ class _Values:
 
     def _number(self, column: int, row: tuple[Cell, str]) -> Decimal | None:
         figure = self._figures.read(column, row[0])
-        if figure and figure.words and row[1]:
+        if figure and figure.words:
             units.check_price(figure.words, row[1])
         return figure.number if figure else None
 
@@ -158,9 +160,3 @@ class _Values:
                 f"{counted(repeats, 'repeat')} of an earlier value taken once."
             )
         return list(first.values())
-
-
-def _check_stated(stated: units.Unit, own: str) -> None:
-    if own:
-        units.check_currency(stated, own)
-        units.check_measure(stated, own)

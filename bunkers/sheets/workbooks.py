@@ -13,7 +13,7 @@ from typing import Any
 
 from audit.refusals import Refusal
 from bunkers.engine.numbers import MOST_DECIMALS
-from bunkers.sheets.cells import Cell, Grid
+from bunkers.sheets.cells import Grid, Row
 from bunkers.sheets.reading import (
     HEADER_WITHIN,
     MOST_CELLS,
@@ -27,7 +27,11 @@ MOST_UNPACKED_BYTES = 1024**3
 MOST_MEMORY_BYTES = 3 * 1024**3
 MOST_SECONDS = 120
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_PERCENTAGE = re.compile(rb'numFmtId="(9|10)"|formatCode="[^"]*%|percentage-style')
+# Apart, each starts with fixed text, which is searched for many times faster than a choice.
+_PERCENTAGE = tuple(
+    map(re.compile, (rb'numFmtId="(9|10)"', rb'formatCode="[^"]{0,255}%', rb"percentage-style"))
+)
+_NO_RESULT = tuple(map(re.compile, (rb' t="e"', rb"</f>(<v ?/>|<v></v>|</c>)")))
 # A spreadsheet shows 15 digits. What a binary number has beyond them is noise.
 _SHOWN = Context(prec=15)
 
@@ -37,7 +41,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_grids(data: bytes, reading: Reading[Any]) -> list[Grid]:
-    kind, has_percentages = _inspect(data) if data.startswith(_ZIP) else ("xls", True)
+    kind, has_percentages = _inspect(data, reading) if data.startswith(_ZIP) else ("xls", True)
     sheets = json.loads(_unpack(data), parse_float=_number, parse_int=_number, parse_constant=str)
     if sheets == "password":
         raise Refusal("The workbook is protected by a password. Save it without one.")
@@ -57,22 +61,35 @@ def _unreadable() -> Refusal:
     )
 
 
-def _inspect(data: bytes) -> tuple[str, bool]:
+def _inspect(data: bytes, reading: Reading[Any]) -> tuple[str, bool]:
     """The kind of a zipped workbook, and whether it may show a number as a percentage."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(part.file_size for part in archive.infolist())
+            if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
+                raise Refusal(f"The workbook unpacks to more than {MOST_UNPACKED_BYTES >> 30} GB. Split it.")
             names = archive.namelist()
-            kind = "ods" if "content.xml" in names else "xlsx"
-            styles = b""
-            for name in {"content.xml", "styles.xml", "xl/styles.xml"}.intersection(names):
-                with archive.open(name) as part:
-                    styles += part.read(4_000_000)
+            styled = {"content.xml", "styles.xml", "xl/styles.xml"}.intersection(names)
+            has_percentages = any(_holds(archive, name, _PERCENTAGE) for name in styled)
+            if any(_holds(archive, name, _NO_RESULT) for name in names if name.startswith("xl/worksheets/")):
+                reading.warnings.append(
+                    "Some cells show an error such as #N/A, or hold a formula that was never calculated. "
+                    "They are taken as empty."
+                )
+    except Refusal:
+        raise
     except Exception:  # zipfile lets through the errors of each compression library
         raise _unreadable() from None
-    if size > MOST_UNPACKED_BYTES:
-        raise Refusal(f"The workbook unpacks to more than {MOST_UNPACKED_BYTES >> 30} GB. Split it.")
-    return kind, bool(_PERCENTAGE.search(styles))
+    return "ods" if "content.xml" in names else "xlsx", has_percentages
+
+
+def _holds(archive: zipfile.ZipFile, name: str, patterns: tuple[re.Pattern[bytes], ...]) -> bool:
+    with archive.open(name) as part:
+        before = b""
+        while chunk := part.read(1 << 20):
+            if any(pattern.search(before + chunk) for pattern in patterns):
+                return True
+            before = chunk[-300:]
+    return False
 
 
 def _unpack(data: bytes) -> bytes:
@@ -94,5 +111,5 @@ def _number(digits: str) -> Decimal:
     return Decimal(format(shown.normalize() or Decimal(0), "f"))
 
 
-def _cells(rows: list[list[Any]]) -> list[list[Cell]]:
-    return [[str(cell).upper() if type(cell) is bool else cell for cell in row] for row in rows]
+def _cells(rows: list[list[Any]]) -> list[Row]:
+    return [tuple(str(cell).upper() if type(cell) is bool else cell for cell in row) for row in rows]
