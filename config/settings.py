@@ -1,0 +1,76 @@
+"""One settings file. With no environment it is an embedded store in the home folder."""
+
+import secrets
+from pathlib import Path
+
+import environ
+
+env = environ.FileAwareEnv()
+
+HOME = Path(env.str("ULLAGE_HOME", "~/.ullage")).expanduser().absolute()
+AGENCY = env.str("ULLAGE_AGENCY", "Ullage")
+SITE_URL = env.str("ULLAGE_URL", "http://127.0.0.1:8000").rstrip("/")
+
+DEBUG = False
+# `init` makes the file. The commands that run before it, or with no store, sign nothing with this key.
+_secret = HOME / "keys" / "secret"
+SECRET_KEY = _secret.read_text().strip() if _secret.is_file() else secrets.token_urlsafe(50)
+ALLOWED_HOSTS = env.list("ULLAGE_HOSTS", default=["127.0.0.1", "localhost"])
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "audit",
+    "bunkers",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "config.urls"
+STATIC_URL = "/static/"
+AUTH_USER_MODEL = "audit.User"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+USE_I18N = False
+TIME_ZONE = "UTC"
+
+# Writers queue for the log's one lock. This is how long one waits before it gives up.
+LOCK_SECONDS = 120
+if env.str("DATABASE_URL", ""):
+    _database = env.db_url("DATABASE_URL") | {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}
+    _options = {"connect_timeout": 10, "options": f"-c lock_timeout={LOCK_SECONDS}s"}
+    _database["OPTIONS"] = _options | _database.get("OPTIONS", {})
+else:
+    _database = {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": HOME / "ullage.sqlite3",
+        "CONN_MAX_AGE": None,
+        "OPTIONS": {
+            "transaction_mode": "IMMEDIATE",
+            "timeout": LOCK_SECONDS,
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-32000",
+        },
+    }
+DATABASES = {"default": _database}
+
+SIMPLE_HISTORY_DATE_INDEX = False
+SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True
+SIMPLE_HISTORY_REVERT_DISABLED = True
+
+# Called with a job's id once its row is committed. With None, jobs wait for the sweep.
+JOB_WAKER: str | None = None
+
+DEFAULT_FROM_EMAIL = env.str("ULLAGE_MAIL_FROM", "ullage@localhost")
+if env.str("EMAIL_URL", ""):
+    vars().update(env.email_url("EMAIL_URL"), EMAIL_TIMEOUT=30)
+else:
+    EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+    EMAIL_FILE_PATH = HOME / "mail"
