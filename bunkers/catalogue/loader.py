@@ -16,7 +16,7 @@ from audit.refusals import Refusal, suggestion, written
 from bunkers.catalogue.catalogue import Catalogue, Term
 from bunkers.engine import numbers
 from bunkers.engine.calendars import Closure, public_holidays
-from bunkers.engine.methodology import METHODS, Curve, Methodology, Table, Traded, Version, market_of
+from bunkers.engine.methodology import METHODS, Curve, Methodology, Table, Traded, Version, market_of, to_data
 
 Keys = dict[str, Any]
 _CODE = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,99}")
@@ -129,6 +129,18 @@ def rules_from(keys: Keys) -> Methodology:
     for code in (*rules.reports, *((*market.locations, market.grade, market.basis) if market else ())):
         _check_code(code)
     return rules
+
+
+def with_keys(rules: Methodology, toml: str) -> Methodology:
+    """A version's rules with some keys changed, as a later version in a catalogue would change them."""
+    try:
+        keys = tomllib.loads(toml, parse_float=Decimal)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise Refusal(f"The keys are not TOML, such as `min_deals = 3`: {error}.", field="keys") from None
+    try:
+        return rules_from(_merged(to_data(rules), keys))
+    except Refusal as problem:
+        raise Refusal(f"The keys cannot be used: {problem.message}", field="keys") from None
 
 
 def _parse(source: Document) -> _File:

@@ -47,8 +47,13 @@ def mentions(text: str, name: str) -> bool:
     wanted = words(name)
     while len(wanted) > 1 and wanted[-1] in _LEGAL_FORMS:
         wanted.pop()
-    spaced = f" {' '.join(words(text))} {' '.join(words(text.replace('.', ' ')))} "
-    return bool(wanted) and f" {' '.join(wanted)} " in spaced
+    return bool(wanted) and f" {' '.join(wanted)} " in _spaced(text)
+
+
+@lru_cache(maxsize=1)
+def _spaced(text: str) -> str:
+    """A full stop may end a sentence or stand inside a name, so the text is read both ways."""
+    return f" {' '.join(words(text))} {' '.join(words(text.replace('.', ' ')))} "
 
 
 class Ownership(NamedTuple):

@@ -39,6 +39,11 @@ def fingerprint(case: Case, results: Sequence[Result]) -> dict[str, Any]:
     }
 
 
+def joint_digest(digests: Sequence[str]) -> str:
+    """One digest for several drafts. That of a single draft is its own."""
+    return digests[0] if len(digests) == 1 else digest(sorted(digests))
+
+
 def differences(seen: dict[str, Any], now: dict[str, Any]) -> list[str]:
     """What changed between two fingerprints of one assessment, in words."""
     found = []
@@ -121,7 +126,7 @@ class Draft:
 
     @property
     def values(self) -> list[Value]:
-        """Its figures, as inputs to what derives from it."""
+        """Its figures, as inputs to what derives from it. A period with no figure keeps its place."""
         return [
             Value(
                 series=self.series,
@@ -133,7 +138,6 @@ class Draft:
                 unit=self.case.rules.unit,
             )
             for result in self.results
-            if result.value is not None
         ]
 
     def rows(self) -> list[dict[str, Any]]:

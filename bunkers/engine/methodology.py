@@ -83,7 +83,8 @@ class Forward(Table, frozen=True, kw_only=True):
     """The forward periods that a series assesses.
 
     The first month is the present one until `roll_day`, and half-months roll on the 1st and the 16th.
-    `ahead` skips that many months or half-months. Quarters start after the first month's.
+    `ahead` skips that many months or half-months. The first quarter is the first that has not begun
+    before the first month.
     """
 
     half_months: Count = 0

@@ -32,7 +32,7 @@ def assessed_periods(rules: Vwa | LowHigh, day: date) -> list[str]:
     found = [
         *periods.containing(day, "half_month").onwards(forward.half_months, forward.ahead),
         *front.onwards(forward.months),
-        *periods.containing(front.first, "quarter").onwards(forward.quarters, 1),
+        *periods.containing(front.previous.first, "quarter").onwards(forward.quarters, 1),
     ]
     return [period.name for period in found]
 

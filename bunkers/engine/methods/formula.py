@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from fractions import Fraction
 
 from bunkers.engine import expressions, numbers, periods
 from bunkers.engine.cases import Case, Result, Status, Value
@@ -24,8 +25,9 @@ def calculate(case: Case, rules: Formula) -> list[Result]:
     """One result for each period that all inputs with periods have, or a single one."""
     calculation = rules.calculation
     offered = _offered(case, calculation)
-    termed = [set(values) for values in offered.values() if values and "" not in values]
-    shared = sorted(set.intersection(*termed), key=periods.order) if termed else []
+    termed = [values for values in offered.values() if values and "" not in values]
+    named = sorted({period for values in termed for period in values}, key=periods.order)
+    shared = [period for period in named if all(_parts(values, period) for values in termed)]
     return [_worked(case, calculation, offered, period, "formula") for period in shared or [""]]
 
 
@@ -69,6 +71,28 @@ def _offered(case: Case, calculation: Calculation) -> dict[str, dict[str, Value]
     return offered
 
 
+def _parts(values: dict[str, Value], period: str) -> list[Value]:
+    """An input's value for a period. Futures list only months, so a strip that it lacks is the mean of those."""
+    if found := values.get(period) or values.get(""):
+        return [found]
+    months = [month.name for month in periods.named(period).months] if period else []
+    return [values[month] for month in months] if values.keys() >= set(months) else []
+
+
+def _end(value: Value, end: str) -> Decimal:
+    """A single value is its own low and high."""
+    figure = getattr(value, end)
+    return value.value if figure is None else figure  # type: ignore[return-value]
+
+
+def _described(parts: list[Value], figure: Fraction) -> str:
+    first = parts[0]
+    if len(parts) > 1:
+        return f"{numbers.trimmed(figure, 6):f}, the mean of {first.series} from {first.period} to {parts[-1].period}"
+    ends = "" if first.low is None else f" ({first.low:f} to {first.high:f})"
+    return f"{first.value:f}{ends}, from {first.series} {first.period}".strip()
+
+
 def _worked(
     case: Case, calculation: Calculation, offered: dict[str, dict[str, Value]], period: str, basis: str
 ) -> Result:
@@ -78,27 +102,21 @@ def _worked(
     terms = {}
     sources, missing, lines = [], [], []
     for name, values in offered.items():
-        found = values.get(period) or values.get("")
-        if found is None or found.value is None:
+        parts = _parts(values, period)
+        if not parts or any(each.value is None for each in parts):
             missing.append(calculation.named_inputs[name].series)
             continue
-        low, high = (
-            (found.value, found.value) if found.low is None or found.high is None else (found.low, found.high)
-        )
-        terms |= {name: found.value, f"{name}.low": low, f"{name}.high": high}
-        sources.append((name, found))
-        figure = f"{found.value:f}" if found.low is None else f"{found.value:f} ({low:f} to {high:f})"
-        lines.append(
-            f"{name} = {figure}, from {' '.join(filter(None, (found.series, found.period)))} of {found.date}."
-        )
+        for term, end in ((name, "value"), (f"{name}.low", "low"), (f"{name}.high", "high")):
+            terms[term] = numbers.mean([numbers.exact(_end(each, end)) for each in parts])
+        sources += ((name, each) for each in parts)
+        lines.append(f"{name} = {_described(parts, terms[name])} of {parts[0].date}.")
     if missing:
         return lacking(f"Missing input: {', '.join(sorted(set(missing)))}.")
     for name, constant in sorted(calculation.parameters.items()):
-        terms |= dict.fromkeys((name, f"{name}.low", f"{name}.high"), constant)
+        terms |= dict.fromkeys((name, f"{name}.low", f"{name}.high"), numbers.exact(constant))
         lines.append(f"{name} = {constant:f}, by the methodology.")
-    exact = {name: numbers.exact(term) for name, term in terms.items()}
     try:
-        ends = [expressions.parse(formula).evaluate(exact) for formula in calculation.formulas]
+        ends = [expressions.parse(formula).evaluate(terms) for formula in calculation.formulas]
     except ZeroDivisionError:
         return lacking("The formula divides by an input that is zero.")
     figures = [numbers.rounded(end, case.rules.decimals) for end in ends]

@@ -1,0 +1,35 @@
+from bunkers.models.assessments import Analysis, Assessment, Countersignature, Judgement
+from bunkers.models.catalogue import Closure, MethodologyVersion, Term
+from bunkers.models.companies import Company, Ownership
+from bunkers.models.corrections import Correction
+from bunkers.models.interests import Interest
+from bunkers.models.market import Deal, Value
+from bunkers.models.notices import Notice
+from bunkers.models.prices import Price, SignOff
+from bunkers.models.screening import Decision, Doubt, Exclusion, Flag
+from bunkers.models.uploads import SheetHabits, Upload
+
+__all__ = [
+    "Analysis",
+    "Assessment",
+    "Closure",
+    "Company",
+    "Correction",
+    "Countersignature",
+    "Deal",
+    "Decision",
+    "Doubt",
+    "Exclusion",
+    "Flag",
+    "Interest",
+    "Judgement",
+    "MethodologyVersion",
+    "Notice",
+    "Ownership",
+    "Price",
+    "SheetHabits",
+    "SignOff",
+    "Term",
+    "Upload",
+    "Value",
+]
