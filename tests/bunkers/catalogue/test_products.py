@@ -101,7 +101,6 @@ def test_forward_periods_roll(series, day, periods):
     assert [result.period for result in results(series, day=day)] == periods.split()
 
 
-@pytest.mark.xfail(strict=True, reason="The engine drops a quarter as soon as its first month is the front.")
 def test_a_quarter_is_quoted_until_the_15th_of_its_first_month():
     periods = [result.period for result in results("singapore.jet.swaps", day=date(2025, 4, 15))]
     assert periods[3:] == ["2025-Q2", "2025-Q3", "2025-Q4"]
@@ -124,7 +123,6 @@ def test_an_outright_deal_in_tonnes_comes_before_swaps_plus_premium():
     assert price("singapore.gasoil5000.cargo", outright, *gasoil_swaps_and_premium()) == "51.00/51.00"
 
 
-@pytest.mark.xfail(strict=True, reason="A formula counts only the periods that have a price.")
 def test_a_later_half_month_does_not_stand_in_for_an_unpriced_first():
     later = [
         deal("japan.naphtha.forward", "474", 25000, period=each) for each in ("2025-04-H2", "2025-05-H1")
