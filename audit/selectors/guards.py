@@ -51,7 +51,7 @@ def expected() -> dict[str, str]:
 
 def _unique_columns(model: type[Model]) -> list[list[str]]:
     columns = {field.name: str(field.column) for field in model._meta.concrete_fields}
-    keys = [(field.name,) for field in model._meta.concrete_fields if field.unique]
+    keys: list[tuple[str, ...]] = [(field.name,) for field in model._meta.concrete_fields if field.unique]
     keys += [tuple(each.fields) for each in model._meta.constraints if isinstance(each, UniqueConstraint)]
     return [[columns[name] for name in key] for key in keys]
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Model, Q
 
 from audit.models import Checkpoint, Entry, LogHead
 from audit.models.layouts import Layout, layouts
@@ -125,7 +125,7 @@ class _Walk:
             )
         if Checkpoint.objects.filter(size__gt=head.size).exists():
             verdict.found("A checkpoint covers more entries than the log has.")
-        tables = [
+        tables: list[type[Model]] = [
             Entry,
             *(model for each in layouts().values() for model in (each.model, each.history) if model),
         ]
@@ -200,7 +200,9 @@ class _Walk:
         if entry is None:
             self.verdict.found(f"{name} has no log entry.")
             return
-        stored = {key: entry.data[key] for key in ("actor", "change_reason") if key in entry.data}
+        stored: dict[str, Any] = {
+            key: entry.data[key] for key in ("actor", "change_reason") if key in entry.data
+        }
         for part in layout.parts(layout.encoded(values)).values():
             stored |= part
         if stored != entry.data:

@@ -14,6 +14,8 @@ from audit.proofs.entries import INTERNAL, PARTIES, Opened, open_entry
 from audit.refusals import Refusal
 from audit.selectors.records import batches
 
+DEMONSTRATION = "ullage-demonstration/"
+
 
 def sealed_parts(parties: str, internal: str) -> dict[str, str]:
     """An entry's sealed columns, by the names of the parts that it has."""
@@ -77,6 +79,11 @@ def public_key() -> VerifierKey:
     return VerifierKey.parse(LogHead.objects.values_list("key", flat=True).get())
 
 
+def is_demonstration() -> bool:
+    """Whether the log began as one. Its origin is in its first entry, so a real store cannot become one."""
+    return SigningKey.objects.filter(id=0, key__startswith=DEMONSTRATION).exists()
+
+
 def public_keys() -> list[VerifierKey]:
     """Every key that the log has had, oldest first."""
     return [VerifierKey.parse(key) for key in SigningKey.objects.order_by("id").values_list("key", flat=True)]
@@ -108,7 +115,7 @@ def peaks(size: int) -> list[str]:
 
 
 def _span_hashes(spans: Sequence[merkle.Span] | set[merkle.Span]) -> dict[merkle.Span, str]:
-    completed = {}
+    completed: dict[int, bytes] = {}
     for batch in batches(sorted({last for span in spans for _, last in merkle.nodes(span)})):
         rows = Entry.objects.filter(position__in=batch).values_list("position", "hashes")
         completed |= {position: bytes(hashes) for position, hashes in rows}

@@ -17,6 +17,7 @@ from audit.proofs import entries, merkle
 from audit.proofs.canonical import canonical
 from audit.proofs.checkpoints import Signer, TreeHead, VerifierKey
 from audit.refusals import Refusal
+from audit.selectors.log import DEMONSTRATION
 from audit.selectors.people import Actor
 from audit.services import files, tables
 
@@ -68,7 +69,8 @@ class Journal:
 
     def add_many(self, model: type[Record], verb: str, rows: Iterable[Mapping[str, Any]]) -> list[int]:
         """Store many new records, each given as its fields by attribute name. Returns their ids."""
-        layout, ids, remaining = layouts()[model.subject], [], iter(rows)
+        layout, remaining = layouts()[model.subject], iter(rows)
+        ids: list[int] = []
         defaults = {field.attname: field.get_default() for field in layout.fields}
         while batch := [{**defaults, **row} for row in islice(remaining, _BATCH)]:
             ids += self._append(layout, verb, batch)[0]
@@ -140,9 +142,10 @@ class Journal:
         return range(start, tree.size), moment
 
 
-def begin(*, actor: Actor, now: datetime) -> None:
-    """Start the log, with its first key as its first entry."""
-    key = str(files.new_signer(f"ullage/{secrets.token_hex(8)}").key)
+def begin(*, demonstration: bool = False, actor: Actor, now: datetime) -> None:
+    """Start the log, with its first key as its first entry. A demonstration says so in every checkpoint."""
+    prefix = DEMONSTRATION if demonstration else "ullage/"
+    key = str(files.new_signer(f"{prefix}{secrets.token_hex(8)}").key)
     with transaction.atomic():
         LogHead.objects.create(at=now, key=key)
         with writing(actor, now) as journal:

@@ -20,10 +20,10 @@ def migrate() -> None:
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
-def open_store(*, offered: Catalogue, actor: Actor, now: datetime) -> bool:
+def open_store(*, offered: Catalogue, demonstration: bool = False, actor: Actor, now: datetime) -> bool:
     """Start the log and load the first catalogue, where that is still to do. Returns whether it loaded."""
     if not LogHead.objects.exists():
-        log.begin(actor=actor, now=now)
+        log.begin(demonstration=demonstration, actor=actor, now=now)
     if MethodologyVersion.objects.exists():
         return False
     catalogue.load_first(offered=offered, actor=actor, now=now)
