@@ -2,14 +2,17 @@ from bunkers.models.assessments import Analysis, Assessment, Countersignature, J
 from bunkers.models.catalogue import Closure, MethodologyVersion, Term
 from bunkers.models.companies import Company, Ownership
 from bunkers.models.corrections import Correction
+from bunkers.models.escalations import Escalation, Evidence, Inquiry
 from bunkers.models.interests import Interest
 from bunkers.models.market import Deal, Value
 from bunkers.models.notices import Notice
 from bunkers.models.prices import Price, SignOff
 from bunkers.models.screening import Decision, Doubt, Exclusion, Flag
+from bunkers.models.surveillance import Alert
 from bunkers.models.uploads import SheetHabits, Upload
 
 __all__ = [
+    "Alert",
     "Analysis",
     "Assessment",
     "Closure",
@@ -19,8 +22,11 @@ __all__ = [
     "Deal",
     "Decision",
     "Doubt",
+    "Escalation",
+    "Evidence",
     "Exclusion",
     "Flag",
+    "Inquiry",
     "Interest",
     "Judgement",
     "MethodologyVersion",

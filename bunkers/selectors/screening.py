@@ -1,6 +1,7 @@
 """What an editor weighs before deciding on a deal: its effect on prices, and its source's record."""
 
 from datetime import date, datetime, timedelta
+from statistics import median_high
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -10,7 +11,7 @@ from bunkers.engine import assessments as engine
 from bunkers.engine import cases
 from bunkers.engine.cases import Result
 from bunkers.engine.market import MarketKey
-from bunkers.models import Deal, Decision, Exclusion
+from bunkers.models import Deal, Decision, Exclusion, Inquiry
 from bunkers.selectors import assessments, catalogue, companies
 
 TRACK_RECORD_DAYS = 365
@@ -38,13 +39,19 @@ class Outcome(NamedTuple):
 
 
 class TrackRecord(NamedTuple):
-    """A source's reports of the last year: how many, and how many were mended, late or excluded by decision."""
+    """A source's reports of the last year: how many, and how many were mended, late or excluded by decision.
+
+    `minutes_to_answer` is the median over the inquiries that it answered, and 0 if it answered none.
+    """
 
     reports: int
     amended: int
     cancelled: int
     late: int
     excluded: int
+    inquiries: int
+    unanswered: int
+    minutes_to_answer: int
 
 
 def readers(deal: Deal) -> list[tuple[str, date]]:
@@ -99,7 +106,10 @@ def minutes_to_cutoff(deal: Deal) -> int | None:
 
 def track_record(source: str, *, now: datetime) -> TrackRecord:
     since = now - timedelta(days=TRACK_RECORD_DAYS)
-    deals = Deal.objects.filter(source__in=companies.names_of(source), traded_at__gte=since)
+    names = companies.names_of(source)
+    deals = Deal.objects.filter(source__in=names, traded_at__gte=since)
+    inquiries = Inquiry.objects.filter(company__in=names, asked_at__gte=since)
+    waits = [each.answered_at - each.asked_at for each in inquiries if each.answered_at]
     rows = list(
         deals.values_list(
             "id", "entry", "cancelled", "traded_at", "received_at", "location", "grade", "basis"
@@ -115,6 +125,9 @@ def track_record(source: str, *, now: datetime) -> TrackRecord:
         cancelled=sum(row[2] for row in rows),
         late=sum((_time_left(row[5:], row[3], row[4], book) or timedelta()) < timedelta() for row in rows),
         excluded=excluded.values("deal").distinct().count(),
+        inquiries=len(inquiries),
+        unanswered=len(inquiries) - len(waits),
+        minutes_to_answer=median_high(wait // timedelta(minutes=1) for wait in waits) if waits else 0,
     )
 
 

@@ -1,13 +1,17 @@
 """What each kind of job does."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
-from audit.services import jobs, mail
+from audit.services import integrity, jobs, mail
 from audit.services.jobs import Handler
-from bunkers.services import corrections, drafts
+from bunkers.services import corrections, drafts, schedule, surveillance
 
 HANDLERS = {
     "mail": mail.HANDLER,
+    "surveil": surveillance.HANDLER,
+    "draft": Handler(schedule.draft),
+    "check_integrity": Handler(integrity.check, lease=timedelta(hours=1)),
+    "tidy": Handler(schedule.tidy),
     "redraft": Handler(drafts.redraft),
     "publish_correction": Handler(corrections.publish_correction),
 }
