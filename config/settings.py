@@ -27,6 +27,7 @@ INSTALLED_APPS = [
     "bunkers",
 ]
 MIDDLEWARE = [
+    "config.logs.log_requests",
     "django.middleware.security.SecurityMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -36,6 +37,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ROOT_URLCONF = "config.urls"
+WSGI_APPLICATION = "config.wsgi.application"
 STATIC_URL = "/static/"
 AUTH_USER_MODEL = "audit.User"
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -66,7 +68,24 @@ SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True
 SIMPLE_HISTORY_REVERT_DISABLED = True
 
 # Called with a job's id once its row is committed. With None, jobs wait for the sweep.
-JOB_WAKER: str | None = None
+JOB_WAKER: str | None = "config.waking.wake"
+CELERY_APP = "config.celery.app"
+BROKER_URL = env.str("CELERY_BROKER_URL", "")
+SPOOL = HOME / "spool"
+TICK_SECONDS = env.int("ULLAGE_TICK_SECONDS", 5)
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"json": {"()": "config.logs.JsonFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "root": {"handlers": ["stderr"], "level": env.str("ULLAGE_LOG_LEVEL", "warning").upper()},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        "celery": {"level": "WARNING"},
+    },
+}
 
 DEFAULT_FROM_EMAIL = env.str("ULLAGE_MAIL_FROM", "ullage@localhost")
 if env.str("EMAIL_URL", ""):

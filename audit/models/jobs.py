@@ -22,4 +22,4 @@ class Job(models.Model):
     error = models.TextField(blank=True)
 
     class Meta:
-        indexes = [models.Index(fields=["due_at"], condition=models.Q(state="waiting"), name="waiting_jobs")]
+        indexes = [models.Index(fields=["state", "due_at"], name="jobs_by_state")]

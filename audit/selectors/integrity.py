@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Model, Q
 
-from audit.models import Checkpoint, Entry, LogHead
+from audit.models import Checkpoint, Entry, IntegrityCheck, LogHead
 from audit.models.layouts import Layout, layouts
 from audit.proofs import merkle
 from audit.proofs.checkpoints import TreeHead, VerifierKey, open_checkpoint
@@ -51,6 +51,11 @@ def verify(*, kept: str | None = None, progress: Callable[[int, int], None] | No
                 progress(min(start + _STRIDE, head.size), head.size)
         walk.finish(head)
         return walk.verdict
+
+
+def last_check() -> IntegrityCheck | None:
+    """The result of the last nightly check."""
+    return IntegrityCheck.objects.order_by("id").last()
 
 
 class _Walk:

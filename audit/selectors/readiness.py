@@ -34,3 +34,17 @@ def check_guards() -> None:
             f"The database lacks {len(missing)} of its guards, such as {missing[0]}. "
             "Run `ullage init` to put them back, and then `ullage verify_log`."
         )
+
+
+def check_keys() -> None:
+    """Refuse unless the secret key is there, and all keys are their owner's alone."""
+    folder = settings.HOME / "keys"
+    if not (folder / "secret").is_file():
+        raise Refusal(
+            f"The secret key {folder / 'secret'} is missing. Set ULLAGE_HOME to this store's home, "
+            "or restore "
+            "the file. `ullage init` makes a new one, which signs everybody out."
+        )
+    for path in sorted(folder.iterdir()):
+        if path.is_file() and path.stat().st_mode & 0o077:
+            raise Refusal(f"Other users can reach the key {path}. Run `chmod 600 {path}`.")

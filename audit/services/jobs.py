@@ -22,8 +22,8 @@ logger = logging.getLogger(__name__)
 class Handler(NamedTuple):
     """`work` takes `now` and the job's arguments.
 
-    With no `lease`, it runs under the log's lock and commits together with the job's row, so it happens exactly
-    once. Slow work and mail take a lease instead, and run again if their worker dies before it ends.
+    With no `lease`, it runs under the log's lock and commits together with the job's row, so it happens
+    exactly once. Slow work and mail take a lease instead, and run again if their worker dies before it ends.
     """
 
     work: Callable[..., object]
@@ -61,10 +61,23 @@ def run(*, id: int, handlers: Mapping[str, Handler], now: datetime) -> None:
             handler.work(now=now, **job.arguments)
             row.update(**done)
     except Exception as error:
-        logger.exception("Job %s (%s) failed", id, job.kind)
+        logger.exception("A job failed.", extra={"job": id, "kind": job.kind})
         row.filter(state=Job.State.WAITING).update(
             state=Job.State.FAILED if job.attempts + 1 >= MOST_ATTEMPTS else Job.State.WAITING,
             attempts=F("attempts") + 1,
             due_at=now + timedelta(seconds=min(2**job.attempts, 3600)),
             error=type(error).__name__,
         )
+    else:
+        logger.info("A job is done.", extra={"job": id, "kind": job.kind})
+
+
+def retry(*, now: datetime) -> int:
+    """Make every job that has failed due again, with its attempts anew. Returns how many there were."""
+    failing = Job.objects.filter(attempts__gt=0).exclude(state=Job.State.DONE)
+    return failing.update(state=Job.State.WAITING, attempts=0, due_at=now)
+
+
+def forget(*, before: datetime) -> None:
+    """Drop finished jobs. One with a key stays, so that its work is never asked for again."""
+    Job.objects.filter(state=Job.State.DONE, key=None, finished_at__lt=before).delete()

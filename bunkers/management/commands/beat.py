@@ -1,0 +1,15 @@
+from typing import Any
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+from bunkers.management import processes
+
+
+class Command(processes.ProcessCommand):
+    help = "Run the schedule alone. One is enough, and two do no harm."
+
+    def work(self, **options: Any) -> None:
+        if not settings.BROKER_URL:
+            settings.SPOOL.mkdir(mode=0o700, exist_ok=True)
+        import_string(settings.CELERY_APP).Beat(quiet=True, socket_timeout=None).run()
