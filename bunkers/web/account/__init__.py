@@ -1,0 +1,1 @@
+"""Signing in, and what each user keeps for themselves."""

@@ -1,0 +1,1 @@
+"""Oversight: exclusions, escalations, complaints and the log."""

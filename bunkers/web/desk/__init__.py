@@ -1,0 +1,1 @@
+"""The day's board, and the work on one assessment."""

@@ -1,0 +1,1 @@
+"""Corrections, consultations, reviews and users."""

@@ -1,0 +1,1 @@
+"""Market data: deals, values, sheets, companies and calendars."""
