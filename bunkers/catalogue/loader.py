@@ -138,9 +138,23 @@ def with_keys(rules: Methodology, toml: str) -> Methodology:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise Refusal(f"The keys are not TOML, such as `min_deals = 3`: {error}.", field="keys") from None
     try:
-        return rules_from(_merged(to_data(rules), keys))
+        return amended(rules, keys)
     except Refusal as problem:
         raise Refusal(f"The keys cannot be used: {problem.message}", field="keys") from None
+
+
+def amended(rules: Methodology, keys: Keys) -> Methodology:
+    """Rules with some keys changed. Those in `unset`, such as "cutoff" or "quality.sulphur", are removed first."""
+    data, unset = to_data(rules), keys.get("unset", [])
+    if not isinstance(unset, list):
+        raise Refusal("unset is a list of keys")
+    for path in map(str, unset):
+        table, name = data, path
+        while name not in table and isinstance(inner := table.get(name.partition(".")[0]), dict):
+            table, name = inner, name.partition(".")[2]
+        if table.pop(name, None) is None:
+            raise Refusal(f'unset names "{path[:100]}", which is not set')
+    return rules_from(_merged(data, {key: value for key, value in keys.items() if key != "unset"}))
 
 
 def _parse(source: Document) -> _File:
