@@ -8,6 +8,7 @@ from bunkers.models.escalations import Escalation, Evidence, Inquiry
 from bunkers.models.interests import Interest
 from bunkers.models.market import Deal, Value
 from bunkers.models.notices import Notice
+from bunkers.models.packs import Pack
 from bunkers.models.prices import Price, SignOff
 from bunkers.models.reports import Commentary, Tender
 from bunkers.models.reviews import Review
@@ -40,6 +41,7 @@ __all__ = [
     "MethodologyVersion",
     "Notice",
     "Ownership",
+    "Pack",
     "Price",
     "Review",
     "SheetHabits",
