@@ -914,6 +914,22 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Pack',
+            fields=[
+                ('id', models.BigIntegerField(editable=False, primary_key=True, serialize=False)),
+                ('recorded_at', models.DateTimeField(editable=False)),
+                ('first_day', models.DateField()),
+                ('last_day', models.DateField()),
+                ('start', models.BigIntegerField(help_text="The position of its range's first entry.")),
+                ('size', models.BigIntegerField(help_text='That of the checkpoint at which its range ends.')),
+                ('digest', models.CharField(help_text='Of its manifest.', max_length=64)),
+                ('recorded_by', models.ForeignKey(db_constraint=False, db_index=False, editable=False, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+            options={
+                'abstract': False,
+            },
+        ),
+        migrations.CreateModel(
             name='Review',
             fields=[
                 ('id', models.BigIntegerField(editable=False, primary_key=True, serialize=False)),
