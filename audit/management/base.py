@@ -27,7 +27,8 @@ class ShellCommand(BaseCommand, ABC):
 
     requires_system_checks: list[str] = []
     suppressed_base_arguments = {
-        "--version", "--verbosity", "--settings", "--pythonpath", "--traceback", "--no-color", "--force-color",
+        "--version", "--verbosity", "--settings", "--pythonpath", "--traceback", "--no-color",
+        "--force-color",
     }  # fmt: skip
     needs_store = True
     needs_guards = True
@@ -116,9 +117,12 @@ def add_keys(parser: ArgumentParser) -> None:
 
 
 def verifier_keys(options: dict[str, Any]) -> list[VerifierKey]:
+    """A key has two plus signs, which tell it from the name of a file."""
+    given = options["key"]
     texts = (
-        Path(key).read_text("utf-8-sig", "replace") if os.path.isfile(key) else key for key in options["key"]
-    )  # noqa: PTH113
+        Path(key).read_text("utf-8-sig", "replace") if "+" not in key and Path(key).is_file() else key
+        for key in given
+    )
     return [VerifierKey.parse(line) for text in texts for line in text.split() or [""]]
 
 

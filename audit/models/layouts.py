@@ -8,7 +8,7 @@ from typing import Any
 from django.apps import apps
 from django.db import models
 
-from audit.models.records import Record, Versioned
+from audit.models.records import Record
 from audit.proofs.entries import INTERNAL, PARTIES, timestamp
 
 OPEN = "open"
@@ -26,9 +26,8 @@ def _encoder(field: "models.Field[Any, Any]") -> Callable[[Any], Any] | None:
 class Layout:
     def __init__(self, model: type[Record]) -> None:
         self.model = model
-        self.history: type[models.Model] | None = (
-            model.history.model if issubclass(model, Versioned) else None
-        )  # type: ignore[attr-defined]
+        versions = getattr(model, "history", None)
+        self.history: type[models.Model] | None = versions.model if versions else None
         skipped = {"id", "entry", *model.unlogged}
         self.fields = [field for field in model._meta.concrete_fields if field.name not in skipped]
         self.attnames = [field.attname for field in self.fields]

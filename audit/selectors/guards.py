@@ -10,7 +10,10 @@ from audit.models.layouts import layouts
 
 PREFIX = "guard_"
 FUNCTION = "ullage_refuse"
-FUNCTION_BODY = "BEGIN RAISE EXCEPTION '% keeps its rows as they were written', TG_TABLE_NAME USING ERRCODE = '23000'; END"
+FUNCTION_BODY = (
+    "BEGIN RAISE EXCEPTION '% keeps its rows as they were written', "
+    "TG_TABLE_NAME USING ERRCODE = '23000'; END"
+)
 
 
 def _guarded() -> Iterator[tuple[type[Model], bool]]:
@@ -61,7 +64,8 @@ def missing() -> list[str]:
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             cursor.execute(
-                "SELECT tgname, pg_get_triggerdef(t.oid, true) FROM pg_trigger t JOIN pg_proc p ON p.oid = tgfoid "
+                "SELECT tgname, pg_get_triggerdef(t.oid, "
+                "true) FROM pg_trigger t JOIN pg_proc p ON p.oid = tgfoid "
                 "WHERE tgenabled = 'A' AND prosrc = %s AND pg_table_is_visible(tgrelid)",
                 [FUNCTION_BODY],
             )

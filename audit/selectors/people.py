@@ -15,7 +15,10 @@ Door = Literal["shell", "api", "web", "schedule"]
 
 @dataclass(frozen=True)
 class Actor:
-    """A user and the door they came by. With no user, it is the system: the schedule, or whoever has its shell."""
+    """A user and the door they came by.
+
+    With no user, it is the system: the schedule, or whoever has its shell.
+    """
 
     user: User | None
     via: Door
@@ -60,6 +63,6 @@ def token_digest(secret: str) -> str:
 
 
 def live_token(secret: str, *, now: datetime) -> Token | None:
-    """The token with this secret, with its user, unless it is expired or revoked or the user is deactivated."""
+    """The token with this secret, unless it is expired or revoked, or its user is deactivated."""
     live = Token.objects.filter(revoked=False, expires_at__gt=now, user__is_active=True)
     return live.select_related("user").filter(digest=token_digest(secret)).first()

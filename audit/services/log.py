@@ -91,7 +91,9 @@ class Journal:
     def _append(
         self, layout: Layout, verb: str, rows: list[dict[str, Any]], id: int | None = None, why: str = ""
     ) -> tuple[range, datetime]:
-        """Write the entries and history of new records, with their rows, or of one new version of record `id`."""
+        """Write the entries and history of new records, with their rows, or of one new version of record
+        `id`.
+        """
         start, peaks, last, _ = _head()
         moment = max(self.now, last)
         tree, at, actor = merkle.Frontier(start, peaks), entries.timestamp(moment), self.actor

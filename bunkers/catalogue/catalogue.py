@@ -77,7 +77,10 @@ class Catalogue:
         return isinstance(self.describing(code, day).rules, External)
 
     def is_due(self, code: str, day: date) -> bool:
-        """Whether the day has a price. A formula has none when an assessment that it takes that day has none."""
+        """Whether the day has a price.
+
+        A formula has none when an assessment that it takes that day has none.
+        """
         version = self.on(code, day)
         if version is None:
             return False

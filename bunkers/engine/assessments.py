@@ -87,8 +87,7 @@ def _judged(case: Case, results: list[Result]) -> list[Result]:
 
 
 def _by_judgement(case: Case, calculated: Result, judgement: Judgement) -> Result:
-    given = [end for end in (judgement.low, judgement.high) if end is not None] or [judgement.value]
-    value, low, high = formula.value_and_range([numbers.rounded(end, case.rules.decimals) for end in given])
+    value, low, high = formula.as_published(judgement, case.rules.decimals)
     overruled = calculated.status is Status.READY and calculated.value is not None
     verb = f"overrules the calculated {calculated.value:f} with" if overruled else "gives"
     kinds = _KINDS_BEHIND.get(judgement.basis, ())
@@ -105,7 +104,8 @@ def _by_judgement(case: Case, calculated: Result, judgement: Judgement) -> Resul
         ),
         explanation=(
             *calculated.explanation,
-            f"Judgement {verb} {value:f}, on the basis of {JUDGEMENT_BASES.get(judgement.basis, judgement.basis)}: "
+            f"Judgement {verb} {value:f}, "
+            f"on the basis of {JUDGEMENT_BASES.get(judgement.basis, judgement.basis)}: "
             f"{judgement.rationale}",
         ),
     )

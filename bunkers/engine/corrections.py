@@ -76,7 +76,10 @@ class Rewording(_Fix, frozen=True, kw_only=True, tag="rationale"):
 
 
 class Erratum(_Fix, frozen=True, kw_only=True, tag="methodology"):
-    """Mend the version in force on a date, for every day signed under it. `keys` is TOML, as in a catalogue."""
+    """Mend the version in force on a date, for every day signed under it.
+
+    `keys` is TOML, as in a catalogue.
+    """
 
     series: str
     date: datetime.date

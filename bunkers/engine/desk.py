@@ -33,7 +33,10 @@ class Shelf(Book, Protocol):
 
 
 class Desk:
-    """A source with no store. Nobody decides or judges here, and each calculated price counts as published."""
+    """A source with no store.
+
+    Nobody decides or judges here, and each calculated price counts as published.
+    """
 
     def __init__(
         self,

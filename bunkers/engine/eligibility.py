@@ -36,7 +36,8 @@ class Terms:
         self.rules = rules
         self.outsiders = set(case.links.outsiders)
         self.cutoff = calendars.closing(case.rules, case.date, rules.cutoff, case.early_close)
-        self.weekday = (*get_args(Weekday), "sat", "sun")[case.date.weekday()]
+        # A series is never due at a weekend.
+        self.weekday: Weekday = get_args(Weekday)[min(case.date.weekday(), 4)]
         self.quality = dict(rules.quality)
         today = case.date.strftime("%m-%d")
         for season in rules.seasons:

@@ -48,7 +48,8 @@ class ImportCommand(ShellCommand):
         waits = imported.upload and imported.upload.state == imported.upload.State.PROPOSED
         repeats = f"; {imported.repeated:,} were on record already" if imported.repeated else ""
         self.stdout.write(
-            f"{'Proposed' if waits else verb} {imported.added:,} of {len(imported.reading.rows):,} rows{repeats}."
+            f"{'Proposed' if waits else verb} {imported.added:,} of {len(imported.reading.rows):,} "
+            f"rows{repeats}."
         )
         if imported.upload and waits:
             self.say(f"They show once an editor runs `ullage approve_history {imported.upload.id}`.")

@@ -7,7 +7,10 @@ from bunkers.models import Correction
 def preview(correction: Correction) -> str:
     moves = moves_from(correction.preview)
     moved = [move for move in moves if move.moves]
-    heading = f"Correction {correction.id}. Prices that move: {len(moved)}. Reaffirmed unchanged: {len(moves) - len(moved)}."
+    heading = (
+        f"Correction {correction.id}. Prices that move: {len(moved)}. Reaffirmed unchanged: "
+        f"{len(moves) - len(moved)}."
+    )
     return "\n".join([heading, *map(_line, moved)])
 
 

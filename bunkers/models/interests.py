@@ -5,7 +5,10 @@ from bunkers.models import fields
 
 
 class Interest(Versioned):
-    """What a member of staff has declared. Until it is ended, any but a gift bars them from the company's deals."""
+    """What a member of staff has declared.
+
+    Until it is ended, any but a gift bars them from the company's deals.
+    """
 
     class Kind(models.TextChoices):
         HOLDING = "holding"

@@ -95,7 +95,9 @@ def last_change(draft: Draft) -> list[str]:
 
 
 def resting_on(series: str, day: date, entries: Collection[int]) -> list[Assessment]:
-    """The published assessments that took one of these entries, which are values or prices of a series and day."""
+    """The published assessments that took one of these entries, which are values or prices of a series and
+    day.
+    """
     book = catalogue.current()
     readers = {series, *book.dependents[series], *market.priced_against({series}, day, day)}
     near = Assessment.objects.filter(
@@ -162,7 +164,10 @@ class Signatory:
         cutoff = self.calendars.cutoff(case.rules, case.date)
         if cutoff and self.now <= cutoff and not early:
             local = cutoff.astimezone(case.rules.zone)
-            message = f"Its cut-off is {local:%Y-%m-%d %H:%M} {case.rules.timezone}. Wait, or record an early close."
+            message = (
+                f"Its cut-off is {local:%Y-%m-%d %H:%M} {case.rules.timezone}. Wait, "
+                "or record an early close."
+            )
             yield Refusal(message, Cause.BLOCKED, field="early_close")
         deals = {deal.id for deal in case.deals}
         for id, deal, series in self._proposed_decisions:
@@ -172,7 +177,8 @@ class Signatory:
                 )
         if own := self.uncountersigned(case):
             yield Refusal(
-                f"You entered, amended or gave {len(own)} of its inputs. Another editor must countersign them, or sign.",
+                f"You entered, amended or gave {len(own)} of its inputs. "
+                "Another editor must countersign them, or sign.",
                 Cause.OWN_WORK,
             )
         if refusal := self.bar.against(case.deals, case.date):

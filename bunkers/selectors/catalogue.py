@@ -11,7 +11,8 @@ from bunkers.engine import methodology
 from bunkers.engine.calendars import Closure
 from bunkers.engine.methodology import Version
 
-# The hashes of the catalogue's last entries are salted, so they tell apart stores, and writes that were rolled back.
+# The hashes of the catalogue's last entries are salted, so they tell apart stores, and writes that were
+# rolled back.
 _STAMP = """
     SELECT hashes FROM audit_entry WHERE position IN (
         (SELECT MAX(id) FROM bunkers_methodologyversion),

@@ -44,7 +44,8 @@ def fit_for_clients(text: str, field: str, *, shown: Iterable[str] = ()) -> str:
     hidden = Company.objects.exclude(name__in=list(shown)).values_list("name", flat=True)
     if name := next((name for name in hidden if companies.mentions(text, name)), None):
         raise Refusal(
-            f'The {field.replace("_", " ")} is public, and names "{name}". Say "the buyer" or "a source" instead, '
+            f'The {field.replace("_", " ")} is public, and names "{name}". '
+            'Say "the buyer" or "a source" instead, '
             "and keep names for the sealed note.",
             field=field,
         )

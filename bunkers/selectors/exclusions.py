@@ -22,7 +22,10 @@ def queue(
     least_effect: Decimal | None = None,
     now: datetime,
 ) -> QuerySet[Exclusion]:
-    """Oldest first. `reason` is that of the exclusion or of its decision, and `person` proposed or approved it."""
+    """Oldest first.
+
+    `reason` is that of the exclusion or of its decision, and `person` proposed or approved it.
+    """
     wanted = {"state": state, "series": series, "deal__location": location}
     found = Exclusion.objects.filter(**{name: value for name, value in wanted.items() if value})
     if reason:

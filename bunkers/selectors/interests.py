@@ -50,7 +50,8 @@ class Bar:
                 names = (deal.buyer, deal.seller, deal.broker, deal.source)
                 if any(self.register.related(company, name, day) for name in names):
                     return Refusal(
-                        f"You have declared an interest in {company}, which is involved. Leave this to a colleague.",
+                        f"You have declared an interest in {company}, which is involved. "
+                        "Leave this to a colleague.",
                         Cause.INTEREST,
                     )
         return None

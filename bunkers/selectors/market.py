@@ -80,7 +80,7 @@ def value_on(series: str, day: date, period: str = "") -> Value:
 
 
 def missing_values(day: date) -> dict[str, list[str]]:
-    """The external series that still lack a value for the day's assessments, each with those that ask for it."""
+    """The external series that still lack a value for the day, each with the series that ask for it."""
     book = catalogue.current()
     asking: dict[tuple[str, date, date], list[str]] = {}
     for code in book.due(day):

@@ -147,9 +147,8 @@ class LastPrices:
         }
 
     def value(self, series: str, day: dt.date, period: str) -> str | None:
-        return self._values.get(
-            (series, self._days.get((series, day)), self._comparable(series, day, period))
-        )
+        then = self._days.get((series, day))
+        return then and self._values.get((series, then, self._comparable(series, day, period)))
 
     def change(self, series: str, day: dt.date, period: str, value: str | None) -> str | None:
         """The change on the last published price, as decimal text."""

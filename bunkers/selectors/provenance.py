@@ -24,7 +24,8 @@ from bunkers.selectors.prices import Published
 class Provenance:
     """The sign-off that stands behind a price, with the working of the price's period.
 
-    The editor appears by id alone. After a correction that moved nothing, it is the one that reaffirmed the price.
+    The editor appears by id alone. After a correction that moved nothing, it is the one that reaffirmed the
+    price.
     """
 
     sign_off: int
@@ -107,8 +108,8 @@ class PublicJudgement(NamedTuple):
 
 
 _SIGN_OFF = (
-    "id", "recorded_by", "recorded_at", "digest", "unbound", "signed_early", "engine", "methodology", "correction",
-    "correction__ground", "correction__rationale", "judgements",
+    "id", "recorded_by", "recorded_at", "digest", "unbound", "signed_early", "engine", "methodology",
+    "correction", "correction__ground", "correction__rationale", "judgements",
 )  # fmt: skip
 
 
@@ -144,7 +145,7 @@ def inputs(behind: dict[int, Provenance]) -> dict[int, list[Input]]:
     """Each price's deals, bids and offers, used or not, by price id."""
     uses = {price: each.working.get("inputs", ()) for price, each in behind.items()}
     entries = list({use[0] for listed in uses.values() for use in listed})
-    versions = {}
+    versions: dict[int, tuple[Any, ...]] = {}
     for batch in batches(entries, 30_000):
         rows = Deal.history.filter(history_id__in=batch).values_list(*Input._fields[:-3], "confidential")
         versions |= {row[1]: row for row in rows}
@@ -201,7 +202,10 @@ def judgements(behind: dict[int, Provenance]) -> dict[int, PublicJudgement]:
 
 
 def receipt(price: Published, *, before: int | None = None) -> str:
-    """The text of a price's receipt. It opens counterparties where a client may see them, and nothing else."""
+    """The text of a price's receipt.
+
+    It opens counterparties where a client may see them, and nothing else.
+    """
     if price.sign_off_id is None:
         raise Refusal(
             "This price is imported history. It was not signed here, so it has no receipt.", Cause.NOT_FOUND
@@ -211,7 +215,7 @@ def receipt(price: Published, *, before: int | None = None) -> str:
     positions = [price.id, *sorted({price.sign_off_id, standing, *rests_on})]
     checkpoint = log.checkpoint(before)
     proofs = log.inclusion_proofs(positions, checkpoint.size)
-    texts = {}
+    texts: dict[int, tuple[str, str]] = {}
     for batch in batches(positions):
         rows = Entry.objects.filter(position__in=batch).values_list("position", "text", "parties")
         texts |= {position: (text, parties) for position, text, parties in rows}
@@ -237,7 +241,8 @@ def receipt(price: Published, *, before: int | None = None) -> str:
 def _named(versions: dict[int, tuple[int, Any, bool]]) -> set[int]:
     """Of deal versions, given as entry: (id, market, confidential), those whose parties a client may see.
 
-    A deal that was marked confidential later, or moved to a market that hides names, is hidden in every version.
+    A deal that was marked confidential later, or moved to a market that hides names, is hidden in every
+    version.
     """
     book = catalogue.current()
     naming = {

@@ -151,7 +151,10 @@ def reopen(*, series: str, day: date, reason: str, actor: Actor, now: datetime) 
 
 
 def open_draft(series: str, day: date, digest: str | None = None) -> Draft:
-    """The draft of a day that is due and not settled. With a digest, it must still be the one that was seen."""
+    """The draft of a day that is due and not settled.
+
+    With a digest, it must still be the one that was seen.
+    """
     store = Store()
     check_open(store, series, day)
     draft = store.runner.draft(series, day)

@@ -35,7 +35,10 @@ def propose_correction(
 def propose(journal: Journal, *, ground: str, rationale: str, fixes: Sequence[Fix]) -> Correction:
     """Record a proposal for a caller that has checked its actor's role."""
     if ground not in Correction.Ground.values:
-        message = f"The grounds for a correction are {', '.join(Correction.Ground.values)}. New information is never one."
+        message = (
+            f"The grounds for a correction are {', '.join(Correction.Ground.values)}. "
+            "New information is never one."
+        )
         raise Refusal(message, field="ground")
     if not fixes:
         raise Refusal("Say what is to be fixed.", field="fixes")
@@ -133,7 +136,10 @@ def _preview(cascade: Cascade) -> dict[str, Any]:
 
 
 def _announce(journal: Journal, cascade: Cascade) -> None:
-    """The notice holds no figure, because its readers' entitlements differ. Each reads the revisions it may."""
+    """The notice holds no figure, because its readers' entitlements differ.
+
+    Each reads the revisions it may.
+    """
     correction, book = cascade.correction, catalogue.current()
     series = {move.series for move in cascade.moves}
     moved = sum(move.moves for move in cascade.moves)

@@ -23,7 +23,10 @@ def uphold_exclusion(*, exclusion: Exclusion, note: str, actor: Actor, now: date
 
 
 def challenge_exclusion(*, exclusion: Exclusion, note: str, actor: Actor, now: datetime) -> Exclusion:
-    """Propose to undo an exclusion: as a decision, or after publication as a correction. An editor decides."""
+    """Propose to undo an exclusion: as a decision, or after publication as a correction.
+
+    An editor decides.
+    """
     with writing(actor, now) as journal:
         _check_reviewable(exclusion, actor)
         undoing, row = _undoing(exclusion), assessments.stored(exclusion.series, exclusion.date)
@@ -34,7 +37,10 @@ def challenge_exclusion(*, exclusion: Exclusion, note: str, actor: Actor, now: d
             )
         else:
             exclusion.proposal = screening.propose(journal, undoing)
-        body = f"A proposal to undo it waits for an editor: deal {exclusion.deal_id}, {exclusion.series} of {exclusion.date}."
+        body = (
+            f"A proposal to undo it waits for an editor: deal {exclusion.deal_id}, "
+            f"{exclusion.series} of {exclusion.date}."
+        )
         mail.tell(
             people.active(Role.EDITOR), subject="Compliance has challenged an exclusion", body=body, now=now
         )

@@ -24,7 +24,10 @@ from bunkers.services.market import changed_columns
 
 @dataclass
 class Edit:
-    """How one published day's inputs change. `swaps` maps an entry to its successor, or to None to drop it."""
+    """How one published day's inputs change.
+
+    `swaps` maps an entry to its successor, or to None to drop it.
+    """
 
     row: Assessment
     swaps: dict[int, int | None] = field(default_factory=dict)
@@ -225,8 +228,8 @@ class Fixer:
     ) -> dict[int, int]:
         """Write a corrected successor of each version that was published on. Returns their entries.
 
-        What was learned after publication must not reach the price, so a row that was amended since is corrected
-        as it stood then, and is then restated with the amendments and the fix together.
+        What was learned after publication must not reach the price, so a row that was amended since is
+        corrected as it stood then, and is then restated with the amendments and the fix together.
         """
         self._once(row)
         names = layouts()[row.subject].attnames

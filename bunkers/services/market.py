@@ -84,7 +84,8 @@ def amend_deal(*, deal: Deal, changes: Mapping[str, str], reason: str, actor: Ac
                 "The agency records when a report arrived, and whether it is confirmed.", Cause.FORBIDDEN
             )
         before = deal.market, deal.traded_at
-        # New terms from a contributor arrive when they are sent, so they cannot pass for having met the cut-off.
+        # New terms from a contributor arrive when they are sent, so they cannot pass for having met the
+        # cut-off.
         if actor.role == Role.CONTRIBUTOR and changes.keys() - {"notes", "confidential"}:
             changes = {**changes, "received_at": now.isoformat()}
         columns = changed_columns(journal, deal, changes)
@@ -196,7 +197,10 @@ def _not_on_record(
             yield deal
         elif all(essence(each, deal.received_at) != essence(deal, deal.received_at) for each in versions):
             where = f"in row {versions[0].row}" if versions[0].row else "on record"
-            message = f'This source has another deal "{deal.ref}" {where}. Amend that one, or give this its own ref.'
+            message = (
+                f'This source has another deal "{deal.ref}" {where}. Amend that one, '
+                "or give this its own ref."
+            )
             faults.append((deal.row, Refusal(message, Cause.CONFLICT, field="ref")))
 
 

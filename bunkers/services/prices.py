@@ -39,7 +39,8 @@ def sign_off(
 ) -> SignOff:
     """Publish one assessment, if it is still the draft with this digest and nothing stands in the way.
 
-    `early_close` is the public reason to sign before the cut-off. `analysis` answers a key source or an abnormal move.
+    `early_close` is the public reason to sign before the cut-off. `analysis` answers a key source or an
+    abnormal move.
     """
     signing = sign_off_day(
         day=day, digests={series: digest}, early_close=early_close, analysis=analysis, actor=actor, now=now
@@ -179,7 +180,7 @@ class _Pen:
         self._publish(draft, bound=digest is not None)
 
     def _fresh_draft(self, series: str) -> Draft:
-        """The catalogue's order does not know which index a deal names, so that input may still be to sign."""
+        """The catalogue's order does not know which index a deal names, so it may still be to sign."""
         runner = self.store.runner
         runner.forget(series, self.day)
         draft = runner.draft(series, self.day)
@@ -231,7 +232,7 @@ def price_columns(signed: SignOff, result: Result, draft: Draft) -> dict[str, An
 def mark_published(
     journal: Journal, row: Assessment | None, draft: Draft, signed: SignOff, verb: str
 ) -> None:
-    columns = drafts.columns(draft) | {
+    columns: dict[str, Any] = drafts.columns(draft) | {
         "state": Assessment.State.PUBLISHED,
         "sign_off": signed,
         "status": "ready",

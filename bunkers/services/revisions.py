@@ -1,4 +1,6 @@
-"""A correction's cascade: each touched day is worked out again, and then each that rests on a price that moved."""
+"""A correction's cascade: each touched day is worked out again, and then each that rests on a price that
+moved.
+"""
 
 from datetime import date
 from heapq import heappop, heappush

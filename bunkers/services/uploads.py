@@ -28,7 +28,10 @@ from bunkers.sheets.values import read_values
 
 @dataclass
 class Imported:
-    """How a sheet was read and what came of it. A dry run has no upload, and lists its problems without raising."""
+    """How a sheet was read and what came of it.
+
+    A dry run has no upload, and lists its problems without raising.
+    """
 
     reading: Reading[Any]
     added: int = 0

@@ -37,7 +37,7 @@ def enter_values(
         stored = Value.objects.filter(
             series__in=series & book.versions.keys(), date__range=(min(days), max(days))
         )
-        known = {
+        known: dict[tuple[str, date, str], tuple[str | None, ...]] = {
             row[:3]: row[3:] for row in stored.values_list("series", "date", "period", "value", "low", "high")
         }
         faults: list[tuple[int | None, Refusal]] = []

@@ -27,7 +27,8 @@ class Command(ShellCommand):
         if verdict.findings:
             raise Refusal("The store does not agree with its log.", details=verdict.findings)
         self.stdout.write(
-            f"The log holds: {verdict.entries:,} entries, {verdict.checkpoints:,} checkpoints, root {to_base64(verdict.root)}."
+            f"The log holds: {verdict.entries:,} entries, {verdict.checkpoints:,} checkpoints, "
+            f"root {to_base64(verdict.root)}."
         )
         self.stdout.write(
             "Every table agrees with it" + (", and it extends the kept checkpoint." if kept else ".")

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 
-from bunkers.engine import numbers, periods
+from bunkers.engine import periods
 from bunkers.engine.cases import Case, Result, Status
 from bunkers.engine.methodology import External
-from bunkers.engine.methods.formula import value_and_range
+from bunkers.engine.methods.formula import as_published
 from bunkers.engine.needs import Need
 
 _DAYS_VALID = {"daily": 0, "week_start": 6, "week_end": 6, "month_start": 31, "month_end": 31}
@@ -20,10 +20,7 @@ def needs(series: str, rules: External, day: date) -> Iterator[Need]:
 def calculate(case: Case, rules: External) -> list[Result]:
     results = []
     for each in sorted(case.values_of(case.version.series), key=lambda each: periods.order(each.period)):
-        given = [end for end in (each.low, each.high) if end is not None] or [each.value]
-        value, low, high = value_and_range(
-            [numbers.rounded(end, rules.decimals) for end in given if end is not None]
-        )
+        value, low, high = as_published(each, rules.decimals)
         results.append(
             Result(
                 period=each.period,

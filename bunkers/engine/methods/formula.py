@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from bunkers.engine import expressions, numbers, periods
-from bunkers.engine.cases import Case, Result, Status, Value
+from bunkers.engine.cases import Case, Judgement, Result, Status, Value
 from bunkers.engine.methodology import Calculation, Formula, Input
 from bunkers.engine.needs import Need
 
@@ -60,9 +60,8 @@ def _offered(case: Case, calculation: Calculation) -> dict[str, dict[str, Value]
     for name, wanted in inputs.items():
         if wanted.period:
             forward = sorted(offered[name].keys() - {""} or offered[name], key=periods.order)
-            offered[name] = {
-                "": offered[name][period] for period in forward[wanted.period - 1 : wanted.period]
-            }
+            found = len(forward) >= wanted.period
+            offered[name] = {"": offered[name][forward[wanted.period - 1]]} if found else {}
     for name, wanted in inputs.items():
         if wanted.period_of:
             other = offered[wanted.period_of].get("")
@@ -72,7 +71,10 @@ def _offered(case: Case, calculation: Calculation) -> dict[str, dict[str, Value]
 
 
 def _parts(values: dict[str, Value], period: str) -> list[Value]:
-    """An input's value for a period. Futures list only months, so a strip that it lacks is the mean of those."""
+    """An input's value for a period.
+
+    Futures list only months, so a strip that it lacks is the mean of those.
+    """
     if found := values.get(period) or values.get(""):
         return [found]
     months = [month.name for month in periods.named(period).months] if period else []
@@ -88,7 +90,10 @@ def _end(value: Value, end: str) -> Decimal:
 def _described(parts: list[Value], figure: Fraction) -> str:
     first = parts[0]
     if len(parts) > 1:
-        return f"{numbers.trimmed(figure, 6):f}, the mean of {first.series} from {first.period} to {parts[-1].period}"
+        return (
+            f"{numbers.trimmed(figure, 6):f}, "
+            f"the mean of {first.series} from {first.period} to {parts[-1].period}"
+        )
     ends = "" if first.low is None else f" ({first.low:f} to {first.high:f})"
     return f"{first.value:f}{ends}, from {first.series} {first.period}".strip()
 
@@ -100,7 +105,8 @@ def _worked(
         return Result(period=period, status=Status.MISSING_INPUT, basis=basis, explanation=(why,))
 
     terms = {}
-    sources, missing, lines = [], [], []
+    sources: list[tuple[str, Value]] = []
+    missing, lines = [], []
     for name, values in offered.items():
         parts = _parts(values, period)
         if not parts or any(each.value is None for each in parts):
@@ -140,3 +146,9 @@ def value_and_range(figures: list[Decimal]) -> tuple[Decimal, Decimal | None, De
     if len(figures) == 1:
         return figures[0], None, None
     return numbers.midpoint(min(figures), max(figures)), min(figures), max(figures)
+
+
+def as_published(given: Value | Judgement, decimals: int) -> tuple[Decimal, Decimal | None, Decimal | None]:
+    """A figure or range that a person recorded, at a series' decimals."""
+    ends = (given.value,) if given.low is None else (given.low, given.high)
+    return value_and_range([numbers.rounded(end, decimals) for end in ends if end is not None])
