@@ -188,7 +188,7 @@ class Agency:
         return published.one(None, series, day, period)
 
     def publish_week(self):
-        """Each day, vlsfo is 602.00 and co2 is 602 + 3.151 * 70 = 822.57, which is also the weekly average."""
+        """Each day, vlsfo is 602.00 and co2 is 602 + 3.151 * 70 = 822.57, as is their weekly average."""
         self.dealt = {day: self.deals(day=day) for day in WEEK}
         for day in WEEK:
             self.value(70, day=day)

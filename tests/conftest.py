@@ -22,6 +22,29 @@ def _flush_past_the_guards(self):
 TransactionTestCase._fixture_teardown = _flush_past_the_guards
 
 
+def pytest_addoption(parser):
+    parser.addoption("--database-only", action="store_true", help="run only the tests that use the database")
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as failed")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--database-only"):
+        fixtures = {"db", "transactional_db", "django_db_setup"}
+        items[:] = [
+            each
+            for each in items
+            if each.get_closest_marker("django_db") or fixtures & set(each.fixturenames)
+        ]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"Skipped: {report.longrepr}"
+    return report
+
+
 @pytest.fixture
 def agency(db):
     """An open store with the standard catalogue and cast."""
