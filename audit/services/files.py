@@ -2,10 +2,13 @@
 
 import os
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
 from tempfile import NamedTemporaryFile
+from typing import IO
 
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -16,11 +19,17 @@ from audit.refusals import Cause, Refusal
 
 
 def write_private(path: Path, data: bytes) -> None:
+    with private(path) as file:
+        file.write(data)
+
+
+@contextmanager
+def private(path: Path) -> Iterator[IO[bytes]]:
     """Write a file that only its owner can read: whole and on the disk, or not at all."""
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     with NamedTemporaryFile(dir=path.parent, prefix=".", delete=False) as file:
         try:
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
             Path(file.name).replace(path)
