@@ -59,6 +59,22 @@ def change_user(
         return journal.change(user, "changed", is_active=is_active, **profile)
 
 
+def set_active(*, user: User, is_active: bool, actor: Actor, now: datetime) -> User:
+    """Deactivate a user, or let them in again, and leave the rest of their profile as it is."""
+    with writing(actor, now):
+        user.refresh_from_db()
+        return change_user(
+            user=user,
+            role=user.role,
+            email=user.email,
+            organisation=user.organisation,
+            entitlements=user.entitlements if user.restricted else None,
+            is_active=is_active,
+            actor=actor,
+            now=now,
+        )
+
+
 def set_password(*, user: User, password: str, actor: Actor, now: datetime) -> User:
     """The log records that it was set, and nothing of it."""
     if actor.id != user.id:
