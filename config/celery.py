@@ -30,6 +30,7 @@ app.conf.update(
     worker_enable_remote_control=False,
     worker_prefetch_multiplier=16,
     worker_redirect_stdouts=False,
+    worker_timer_precision=0.2,
 )
 app.set_default()
 

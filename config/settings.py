@@ -1,22 +1,35 @@
 """One settings file. With no environment it is an embedded store in the home folder."""
 
+import os
 import secrets
 from datetime import timedelta
-from pathlib import Path
 
-import environ
+from config import environment
 
-env = environ.FileAwareEnv()
-
-HOME = Path(env.str("ULLAGE_HOME", "~/.ullage")).expanduser().absolute()
-AGENCY = env.str("ULLAGE_AGENCY", "Ullage")
-SITE_URL = env.str("ULLAGE_URL", "http://127.0.0.1:8000").rstrip("/")
+HOME = environment.home()
+AGENCY = environment.text("ULLAGE_AGENCY", "Ullage")
+_site = environment.site()
+SITE_URL = f"{_site.scheme}://{_site.netloc}"
 
 DEBUG = False
 # `init` makes the file. The commands that run before it, or with no store, sign nothing with this key.
 _secret = HOME / "keys" / "secret"
-SECRET_KEY = _secret.read_text().strip() if _secret.is_file() else secrets.token_urlsafe(50)
-ALLOWED_HOSTS = env.list("ULLAGE_HOSTS", default=["127.0.0.1", "localhost"])
+SECRET_KEY = (
+    environment.from_file(_secret, "The secret key")
+    if os.path.lexists(_secret)
+    else secrets.token_urlsafe(50)
+)
+_host = f"[{_site.hostname}]" if _site.netloc.startswith("[") else _site.hostname
+ALLOWED_HOSTS = [_host, "127.0.0.1", "localhost", *environment.text("ULLAGE_HOSTS").replace(",", " ").split()]
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+
+if _site.scheme == "https":
+    # A proxy ends TLS, and sets this header whatever the client sent.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -77,7 +90,7 @@ CSRF_FAILURE_VIEW = "bunkers.web.errors.expired_form"
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 
 LOGIN_URL = "account:sign_in"
-REQUIRE_OTP = env.bool("ULLAGE_REQUIRE_OTP", False)
+REQUIRE_OTP = environment.choice("ULLAGE_REQUIRE_OTP", ("true", "false"), "false") == "true"
 OTP_TOTP_ISSUER = AGENCY
 SESSION_COOKIE_AGE = 12 * 3600
 PASSWORD_RESET_TIMEOUT = 2 * 3600
@@ -101,8 +114,8 @@ SILENCED_SYSTEM_CHECKS = ["axes.W006"]
 
 # Writers queue for the log's one lock. This is how long one waits before it gives up.
 LOCK_SECONDS = 120
-if env.str("DATABASE_URL", ""):
-    _database = env.db_url("DATABASE_URL") | {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}
+if _database := environment.database():
+    _database |= {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}
     _options = {"connect_timeout": 10, "options": f"-c lock_timeout={LOCK_SECONDS}s"}
     _database["OPTIONS"] = _options | _database.get("OPTIONS", {})
 else:
@@ -117,6 +130,9 @@ else:
         },
     }
 DATABASES = {"default": _database}
+# The role that `init` and `restore` make for the other processes, on PostgreSQL.
+DATABASE_APP_ROLE = environment.text("DATABASE_APP_ROLE")
+DATABASE_APP_PASSWORD = environment.text("DATABASE_APP_PASSWORD")
 
 SIMPLE_HISTORY_DATE_INDEX = False
 SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True
@@ -125,16 +141,20 @@ SIMPLE_HISTORY_REVERT_DISABLED = True
 # Called with a job's id once its row is committed. With None, jobs wait for the sweep.
 JOB_WAKER: str | None = "config.waking.wake"
 CELERY_APP = "config.celery.app"
-BROKER_URL = env.str("CELERY_BROKER_URL", "")
+BROKER_URL = environment.broker()
 SPOOL = HOME / "spool"
-TICK_SECONDS = env.int("ULLAGE_TICK_SECONDS", 5)
+TICK_SECONDS = environment.number("ULLAGE_TICK_SECONDS", 5, most=30)
+
+METRICS_TOKEN = environment.secret("ULLAGE_METRICS_TOKEN", shortest=16)
+SIGN_OFF_WITHIN = timedelta(minutes=environment.number("ULLAGE_SIGN_OFF_MINUTES", 120, most=10_000))
+_level = environment.choice("ULLAGE_LOG_LEVEL", ("info", "warning", "error"), "warning")
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"json": {"()": "config.logs.JsonFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
-    "root": {"handlers": ["stderr"], "level": env.str("ULLAGE_LOG_LEVEL", "warning").upper()},
+    "root": {"handlers": ["stderr"], "level": _level.upper()},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
@@ -142,9 +162,9 @@ LOGGING = {
     },
 }
 
-DEFAULT_FROM_EMAIL = env.str("ULLAGE_MAIL_FROM", "ullage@localhost")
-if env.str("EMAIL_URL", ""):
-    vars().update(env.email_url("EMAIL_URL"), EMAIL_TIMEOUT=30)
+DEFAULT_FROM_EMAIL = environment.text("ULLAGE_MAIL_FROM", "ullage@localhost")
+if _mail := environment.mail():
+    vars().update(_mail, EMAIL_TIMEOUT=30)
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = HOME / "mail"

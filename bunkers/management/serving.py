@@ -20,7 +20,7 @@ from bunkers.management.processes import GRACE_SECONDS, check_service, listen
 
 _START_SECONDS = 120
 _RESTART_SECONDS = 2
-_EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def serve(*, host: str = "127.0.0.1", port: int = 8000, ready: Callable[[str], object]) -> None:
@@ -34,7 +34,7 @@ def serve(*, host: str = "127.0.0.1", port: int = 8000, ready: Callable[[str], o
         if signal.getsignal(number) is not signal.SIG_IGN or number != signal.SIGHUP:  # nohup
             signal.signal(number, lambda *_: stopping.set())
     with listen(host, port) as listener:
-        host, port = _EVERYWHERE.get(host, host), listener.getsockname()[1]
+        host, port = EVERYWHERE.get(host, host), listener.getsockname()[1]
         address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
         children = _Children(listener, address)
         try:
@@ -59,7 +59,8 @@ class _Children:
         self.running: dict[str, tuple[subprocess.Popen[bytes], float]] = {}
         paths = (os.environ.get("PYTHONPATH"), str(Path(__file__).parents[2]))
         self.environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
-        self.environment["ULLAGE_URL"] = os.environ.get("ULLAGE_URL") or address
+        if not (os.environ.get("ULLAGE_URL") or os.environ.get("ULLAGE_URL_FILE")):
+            self.environment["ULLAGE_URL"] = address
 
     def start(self, command: str) -> None:
         sockets = [self.listener.fileno()] if command == "web" else []

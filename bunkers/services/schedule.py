@@ -19,7 +19,7 @@ from audit.services.log import writing
 from bunkers.catalogue.catalogue import Catalogue
 from bunkers.engine import calendars, periods
 from bunkers.selectors import catalogue
-from bunkers.services import drafts
+from bunkers.services import drafts, escalations
 
 NIGHT = time(3, tzinfo=UTC)
 """After the last market of a day has closed, in Los Angeles, and before the first of the next does."""
@@ -42,13 +42,14 @@ class _Close(NamedTuple):
 
 
 def tick(*, now: datetime) -> None:
-    """Ask for all that has fallen due. With nothing due it only reads."""
+    """Ask for all that has fallen due, and climb overdue escalations. With nothing due it only reads."""
     began = log.began_at()
     due = {work.key: work for work in (*_drafts_due(began, now), *_nightly_due(began, now))}
     if wanted := unasked(due):
         with writing(SCHEDULE, now):
             for key in wanted:
                 jobs.ask(due[key].kind, key=key, now=now, **due[key].arguments)
+    escalations.climb_overdue(now=now)
 
 
 def draft(*, day: str, series: list[str], now: datetime) -> None:

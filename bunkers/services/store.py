@@ -4,10 +4,11 @@ from datetime import datetime
 
 from django.conf import settings
 from django.core.management import call_command
+from django.db import connection
 
 from audit.models import LogHead
 from audit.selectors.people import Actor
-from audit.services import files, log
+from audit.services import files, log, roles
 from bunkers.catalogue.catalogue import Catalogue
 from bunkers.models import MethodologyVersion
 from bunkers.services import catalogue
@@ -18,6 +19,8 @@ def migrate() -> None:
     settings.HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
     files.make_secret()
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+    if settings.DATABASE_APP_ROLE and connection.vendor == "postgresql":
+        roles.limit(role=settings.DATABASE_APP_ROLE, password=settings.DATABASE_APP_PASSWORD)
 
 
 def open_store(*, offered: Catalogue, demonstration: bool = False, actor: Actor, now: datetime) -> bool:

@@ -1,3 +1,4 @@
+import os
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -14,6 +15,8 @@ class Command(ShellCommand):
         processes.add_address(parser)
 
     def run(self, **options: Any) -> None:
+        if options["host"] in serving.EVERYWHERE and not os.environ.get("ULLAGE_URL"):
+            self.say("Other machines are refused until ULLAGE_URL gives the address that they use.")
         serving.serve(
             host=options["host"],
             port=options["port"],
