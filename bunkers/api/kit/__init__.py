@@ -1,0 +1,1 @@
+"""What every subject of the API is declared and run with. It knows nothing of prices."""
