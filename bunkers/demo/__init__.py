@@ -1,0 +1,1 @@
+"""Invented markets, and the demonstration agency that is built on them."""
