@@ -220,7 +220,7 @@ def _leaves(table: loader.Keys, prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
         if isinstance(value, dict):
             yield from _leaves(value, f"{prefix}{key}.")
-        elif value not in ("", []):
+        elif value != "":
             yield prefix + key, value
 
 

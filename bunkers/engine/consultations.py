@@ -10,7 +10,7 @@ from bunkers.engine import numbers
 
 
 class Compared(Struct, frozen=True):
-    """A published price beside its replay. `new` is None where the rules would have given no price unaided."""
+    """A published price beside its replay. `new` is None where the rules would have given no price."""
 
     date: dt.date
     period: str

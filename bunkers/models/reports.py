@@ -20,7 +20,7 @@ class Commentary(Record):
 
 
 class Tender(Versioned):
-    """A public invitation to buy or sell, which a report lists until it is awarded. All of it is published."""
+    """A public invitation to buy or sell, which a report lists in full until it is awarded."""
 
     class Side(models.TextChoices):
         BUY = "buy"

@@ -66,7 +66,7 @@ class Matter:
             bar.register.related(company, organisation, day) for company in bar.companies if organisation
         ):
             return Refusal(
-                f"{user.username} has declared an interest in a company that is involved. Choose someone else.",
+                f"{user.username} has declared an interest in a company involved. Choose someone else.",
                 Cause.INTEREST,
                 field="investigator",
             )
@@ -75,8 +75,8 @@ class Matter:
     def _makers_of_price(self) -> set[int]:
         signed, deals = self.sign_offs, {deal.id for deal in self.deals}
         days = Q(series=self.complaint.series, date=self.complaint.date)
-        for series, day in {(each.series, each.date) for each in signed}:
-            days |= Q(series=series, date=day)
+        for series in {each.series for each in signed}:
+            days |= Q(series=series, date__in={each.date for each in signed if each.series == series})
         values = {entry for each in signed for entry in each.values}
         inputs = values.union(*(each.deals + each.judgements for each in signed))
         taken = models.Value.history.filter(history_id__in=values).values("id")

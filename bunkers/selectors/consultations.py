@@ -88,7 +88,7 @@ def impact(reader: User | None, consultation: Consultation) -> list[Impact]:
 
 
 def comments(reader: User, ids: Collection[int], *, now: datetime) -> dict[int, list[ShownComment]]:
-    """By consultation, oldest first. A client sees its own, and after the deadline all that are not confidential."""
+    """By consultation. A client sees its own, and after the deadline all that are not confidential."""
     rows = Comment.objects.filter(consultation__in=consultations(reader).filter(id__in=ids).values("id"))
     if not reader.on_staff:
         rows = rows.filter(Q(recorded_by=reader) | Q(confidential=False, consultation__deadline__lt=now))
@@ -115,7 +115,7 @@ def stale_series(consultation: Consultation) -> list[str]:
 
 
 def earliest_implementation(consultation: Consultation, *, now: datetime) -> date:
-    """The day after today in every zone concerned, after the series' last versions, and after all settled days."""
+    """The first day after today in every zone concerned, the series' last versions and all settled days."""
     book = catalogue.current()
     known = [each["series"] for each in consultation.changes if each["series"] in book.versions]
     reached = book.downstream(known)

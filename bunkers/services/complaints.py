@@ -121,7 +121,7 @@ def answer_complaint(
 
 
 def appeal_complaint(*, complaint: Complaint, grounds: str, actor: Actor, now: datetime) -> Complaint:
-    """Appeal against the outcome, or against an answer that is overdue, within six months of the complaint."""
+    """Appeal against the outcome, or against an overdue answer, within six months of the complaint."""
     client = actor.require(Role.CLIENT, to="appeal")
     with writing(actor, now) as journal:
         records.get(complaints.complaints(client), complaint.id)

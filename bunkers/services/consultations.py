@@ -131,7 +131,7 @@ def approve_change(
 def announce_change(
     *, consultation: Consultation, deadline: datetime | None = None, actor: Actor, now: datetime
 ) -> Consultation:
-    """Tell the subscribers, and take their comments until the deadline: by default for four weeks."""
+    """Tell the subscribers, and take their comments until the deadline, by default four weeks on."""
     actor.require(Role.EDITOR, Role.MANAGER, to="announce a consultation")
     deadline = deadline or now + USUAL_PERIOD
     if not (deadline.tzinfo and now < deadline <= now + LONGEST_PERIOD):
@@ -141,15 +141,16 @@ def announce_change(
         _check_fresh(consultation)
         if deadline < now + SHORTEST_PERIOD and not consultation.urgency:
             raise Refusal(
-                f"Clients have at least {SHORTEST_PERIOD.days} days to comment, unless the proposal says why it "
-                "is urgent.",
+                f"Clients have at least {SHORTEST_PERIOD.days} days to comment, unless the proposal says "
+                "why it is urgent.",
                 field="deadline",
             )
         deadline = deadline.astimezone(UTC)
         journal.change(consultation, "announced", state=State.OPEN, announced_at=now, deadline=deadline)
         invitation = (
             f"Comment on consultation {consultation.id}, on its page or through the API, by "
-            f"{deadline:%Y-%m-%d %H:%M} UTC. Comments are published after that, unless you ask for confidentiality."
+            f"{deadline:%Y-%m-%d %H:%M} UTC. Comments are published after that, unless you ask for "
+            "confidentiality."
         )
         _tell_clients(journal, consultation, Notice.Kind.CONSULTATION, "Consultation", invitation)
     return consultation
@@ -181,7 +182,7 @@ def decide_change(
     actor: Actor,
     now: datetime,
 ) -> Consultation:
-    """After the deadline, adopt a change from a date or turn it down. `responses` answers each comment, by id."""
+    """After the deadline, adopt a change or turn it down. `responses` answers each comment, by id."""
     _manager(actor, consultation, to="decide a consultation")
     with writing(actor, now) as journal:
         _reread(consultation, State.OPEN, to="decided", now=now)
