@@ -106,9 +106,9 @@ class Day:
             )
             self._moves[company] = Fraction()
             for without in assessments.assess(replace(self.case, deals=others)):
-                if without.period == self.result.period and without.status is Status.READY:
-                    if without.value is not None and self.result.value is not None:
-                        self._moves[company] = numbers.exact(self.result.value) - numbers.exact(without.value)
+                priced = without.period == self.result.period and without.status is Status.READY
+                if priced and without.value is not None and self.result.value is not None:
+                    self._moves[company] = numbers.exact(self.result.value) - numbers.exact(without.value)
         return self._moves[company]
 
     def pushed(self, company: str) -> int:

@@ -6,7 +6,10 @@ from bunkers.models import fields
 
 
 class Alert(Versioned):
-    """One episode of a pattern across days. `bunkers.engine.surveillance.Finding` describes what was found."""
+    """One episode of a pattern across days.
+
+    `bunkers.engine.surveillance.Finding` describes its fields.
+    """
 
     class State(models.TextChoices):
         OPEN = "open"

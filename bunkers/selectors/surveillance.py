@@ -21,7 +21,10 @@ CATCH_UP = timedelta(days=7)
 
 
 def alerts(reader: User, *, state: str = "", pattern: str = "", series: str = "") -> QuerySet[Alert]:
-    """Newest first, for staff alone. One about a member of staff is for the others in compliance and management."""
+    """Newest first, for staff alone.
+
+    One about a person is for the other overseers alone.
+    """
     wanted = {"state": state, "pattern": pattern, "series": series}
     found = Alert.objects.filter(**{name: value for name, value in wanted.items() if value})
     found = found.filter(

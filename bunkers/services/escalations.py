@@ -95,7 +95,10 @@ def assign_escalation(
 
 
 def climb_overdue(*, now: datetime) -> list[Escalation]:
-    """Move each overdue escalation up a step. One that can go no higher is chased, and is due again in a day."""
+    """Move each overdue escalation up a step.
+
+    One that can go no higher is chased each day.
+    """
     overdue = Escalation.objects.filter(state=Escalation.State.OPEN, due_at__lt=now).order_by("id")
     if not overdue.exists():
         return []
@@ -142,7 +145,7 @@ def record_inquiry(
     actor: Actor,
     now: datetime,
 ) -> Inquiry:
-    """Record a question put to someone in a company, which for a deal is its source unless another is named."""
+    """Record a question put to someone in a company, which for a deal is by default its source."""
     with writing(actor, now) as journal:
         user = _check_open(escalation, actor, to="record an inquiry")
         asked = companies.named(company or (escalation.deal.source if escalation.deal else "")).name
@@ -208,9 +211,8 @@ def _place(
             raise Refusal(
                 f"{owner.username} has a part or an interest in this. Choose another.", field="owner"
             )
-        if owner.id == escalation.recorded_by_id and owner.role != Role.MANAGER:
-            if escalations.next_owner(escalation, steps) != owner:
-                raise Refusal("Whoever raised an escalation cannot own it. Choose another.", field="owner")
+        if owner.id == escalation.recorded_by_id and escalations.next_owner(escalation, steps) != owner:
+            raise Refusal("Whoever raised an escalation cannot own it. Choose another.", field="owner")
     escalation.owner, escalation.step = owner, owner.role
     escalation.due_at = escalations.due_time(due_at, now) if due_at else now + TIME_ALLOWED[owner.role]
 

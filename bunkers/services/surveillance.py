@@ -19,7 +19,8 @@ TIME_ALLOWED = timedelta(days=7)
 def surveil(*, day: date | str, now: datetime, actor: Actor = SCHEDULE) -> list[Alert]:
     """Look for patterns in the days up to `day`, and return the new alerts. A job gives the day as text.
 
-    An open alert grows with its episode. After one is closed, only evidence that is wholly new raises another.
+    An open alert grows with its episode. After one is closed, only wholly new evidence raises
+    another.
     """
     actor.require_unless_system(*OVERSEERS, to="run surveillance")
     found = surveillance.findings(date.fromisoformat(day) if isinstance(day, str) else day)
