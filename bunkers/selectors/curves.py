@@ -113,5 +113,6 @@ def monitor(
 
 
 def _keeps_periods(rules: Formula, known: Collection[str]) -> bool:
-    """Whether a formula takes whole curves, rather than one period of each."""
-    return all(each.series in known and not each.period for each in rules.calculation.named_inputs.values())
+    """Whether a formula takes a whole curve, rather than one period of it."""
+    inputs = rules.calculation.named_inputs.values()
+    return any(each.series in known and not (each.period or each.period_of) for each in inputs)

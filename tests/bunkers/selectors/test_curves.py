@@ -15,10 +15,14 @@ method = "external"
 method = "curve"
 quotes = "swaps"
 months = 3
-[series.double]
+[series.spread]
 method = "formula"
-formula = "2 * a"
-inputs = { a = "curve" }
+formula = "a - b"
+inputs = { a = "curve", b = "swaps" }
+[series.front]
+method = "formula"
+formula = "a"
+inputs = { a = { series = "curve", period = 1 } }
 """
 
 
@@ -34,7 +38,7 @@ def agency(db):
 
 def test_a_whole_curve_and_one_periods_history(agency):
     client = agency.client.user
-    assert [each.series for each in curves.curves(client, DAY)] == ["curve", "double"]
+    assert [each.series for each in curves.curves(client, DAY)] == ["curve", "spread"]
     points = curves.curve(client, "curve").points
     assert [(each.price.period, each.length, each.price.value, each.change) for each in points] == [
         ("2025-04", "month", "502.00", "2.00"), ("2025-05", "month", "515.00", "2.00"),
