@@ -27,10 +27,11 @@ PATTERNS = {
 WINDOW_DAYS = 20
 RUN_DAYS = 5
 FEWEST_DEALS = 10
-LEAST_MOVE = Fraction(1, 1000)
+LEAST_MOVE = Fraction(5, 10_000)
 LAST_MINUTES = 15
 BUNCH_DEALS = 2
 BUNCH_DAYS = 3
+NEAREST_DEALS = 3
 BUNCH_DISTANCE = Fraction(5, 1000)
 LEANING_DAYS = 90
 FEWEST_EXCLUSIONS = 6
@@ -118,21 +119,33 @@ class Day:
         move = self.move(company)
         return _sign(move) if abs(move) >= LEAST_MOVE * abs(numbers.exact(self.result.value)) else 0
 
-    def bunched(self, way: int) -> list[int]:
-        """The deals that arrived just before the cut-off, priced away from the earlier ones in this way."""
+    @cached_property
+    def last_minute(self) -> list[tuple[int, int]]:
+        """The deals that arrived just before the cut-off at a price away from the day's, each with its way.
+
+        A market moves during the day, so the price must also be away from the deals nearest to it in time.
+        """
         if self.cutoff is None:
             return []
         start = self.cutoff - timedelta(minutes=LAST_MINUTES)
         priced = [(each.deal, each.price) for each in self.trades if each.price is not None]
-        if not (earlier := [price for deal, price in priced if deal.received_at < start]):
-            return []
-        level = median(earlier)
-        return [
-            deal.id
-            for deal, price in priced
-            if start <= deal.received_at <= self.cutoff
-            and way * (price - level) > BUNCH_DISTANCE * abs(level)
-        ]
+        earlier = [(deal.traded_at, price) for deal, price in priced if deal.received_at < start]
+        found = []
+        for deal, price in priced:
+            if earlier and start <= deal.received_at <= self.cutoff:
+                nearest = [
+                    figure for _, figure in sorted((abs(at - deal.traded_at), each) for at, each in earlier)
+                ]
+                levels = median(nearest), median(nearest[:NEAREST_DEALS])
+                found += [
+                    (deal.id, way)
+                    for way in _WAYS
+                    if all(way * (price - level) > BUNCH_DISTANCE * abs(level) for level in levels)
+                ]
+        return found
+
+    def bunched(self, way: int) -> list[int]:
+        return [deal for deal, its_way in self.last_minute if its_way == way]
 
 
 def watch(days: Sequence[Day]) -> list[Finding]:

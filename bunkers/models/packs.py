@@ -4,7 +4,7 @@ from audit.models.records import Record
 
 
 class Pack(Record):
-    """That an auditor's pack was made. It holds every sealed part of its range, so who took one is on record."""
+    """That an auditor's pack was made. It opens every sealed part, so who took one is on record."""
 
     subject = "pack"
 

@@ -12,7 +12,7 @@ from audit.selectors.records import batches
 from bunkers.engine import signoffs
 from bunkers.engine.packs.archive import Line, Rotation, opening
 from bunkers.engine.receipts import Proven
-from bunkers.models import Assessment, Company, Deal, Escalation, Exclusion, Pack, SignOff
+from bunkers.models import Assessment, Company, Complaint, Deal, Escalation, Exclusion, Pack, SignOff
 
 _BATCH = 2000
 
@@ -30,6 +30,7 @@ def extent(first: date, last: date) -> tuple[int, Checkpoint]:
     concerning: list[QuerySet[Any]] = [
         deals,
         assessments,
+        Complaint.objects.filter(Q(date__range=(first, last)) | Q(received_on__range=(first, last))),
         Exclusion.objects.filter(date__range=(first, last)),
         Escalation.objects.filter(Q(date__range=(first, last)) | Q(deal__traded_at__range=(begins, ends))),
     ]
@@ -55,7 +56,7 @@ def lines_at(positions: Sequence[int]) -> Iterator[Line]:
 
 
 def earlier(start: int, size: int) -> list[int]:
-    """The entries before a range that it rests on, with the people and aliases, and the one just before it."""
+    """The entries that a range rests on, the people and aliases, and the entry just before it."""
     if not start:
         return []
     wanted = {start - 1}

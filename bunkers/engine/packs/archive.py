@@ -16,7 +16,7 @@ from audit.refusals import Refusal
 from bunkers.engine.receipts import Proven
 
 HEADER = "ullage-pack/1 manifest"
-"""A checkpoint begins with an origin, which has no space in it, so neither signature can pass as the other."""
+"""A checkpoint begins with an origin, which has no space in it, so neither can pass as the other."""
 MANIFEST, CHECKPOINT, LOG, EARLIER, REPORT = (
     "manifest.txt", "checkpoint.txt", "log.jsonl", "earlier.jsonl", "report.html",
 )  # fmt: skip
@@ -72,7 +72,7 @@ class Writer:
 
     def add(self, name: str, chunks: Iterable[bytes]) -> None:
         digest, size = sha256(), 0
-        with BufferedWriter(self.archive.open(name, "w", force_zip64=True), _CHUNK) as member:  # type: ignore[type-var]
+        with BufferedWriter(self.archive.open(name, "w", force_zip64=True), _CHUNK) as member:
             for chunk in chunks:
                 digest.update(chunk)
                 size += member.write(chunk)

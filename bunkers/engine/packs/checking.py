@@ -120,7 +120,7 @@ def _take_earlier(pack: Reader, head: TreeHead, entries: _Entries) -> None:
 
 
 def _take_range(pack: Reader, head: TreeHead, entries: _Entries, kept: TreeHead | None) -> None:
-    """Grow the tree from the peaks before the range. Only the whole range, unchanged, gives the signed root."""
+    """Grow the tree from the peaks before the range. Only the whole, unchanged, gives the signed root."""
     start, peaks = pack.manifest.start, [from_base64(each) for each in pack.manifest.peaks]
     if start < 0 or [len(peak) for peak in peaks] != [merkle.HASH_SIZE] * start.bit_count():
         raise Refusal(f"The manifest's peaks are not those of a tree of {start} entries.")

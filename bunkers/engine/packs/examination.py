@@ -132,11 +132,10 @@ class Examination:
         for position in signoffs.rests_on(sign_off):
             taken = self.entries[position]
             if (latest := self._successors.get(taken.record, position)) > position:
-                yield f"it takes {taken.subject} {taken.record} as in entry {position}, superseded by {latest}"
+                yield f"it takes {taken.subject} {taken.record} from entry {position}, superseded by {latest}"
 
     def _missing(self, case: Case) -> Iterator[str]:
-        taken = {each.id for each in (*case.deals, *case.decisions, *case.judgements)}
-        for entry in self._due(case, taken):
+        for entry in self._due(case, _ids(case)):
             yield f"{entry.subject} {entry.record} was recorded before it, and is missing from its inputs"
 
     def _due(self, case: Case, taken: set[int]) -> Iterator[Opened]:
@@ -159,7 +158,7 @@ class Examination:
 
     def _dropped(self, case: Case, before: Opened) -> Iterator[str]:
         """A correction keeps its day's deals and decisions, but for a deal that it moves elsewhere."""
-        kept = {each.id for each in (*case.deals, *case.decisions)}
+        kept = _ids(case)
         for position in (*before.data.get("deals", ()), *before.data.get("decisions", ())):
             held = self._held(position)
             if held.record not in kept and held.record not in self._corrected:
@@ -177,3 +176,8 @@ class Examination:
         companies = (self.entries[position].data for position in self._aliasings[:changes])
         aliases = {company["name"]: company.get("alias_of") for company in companies}
         return Register({name: other for name, other in aliases.items() if other})
+
+
+def _ids(case: Case) -> set[int]:
+    deals, decisions = {each.id for each in case.deals}, {each.id for each in case.decisions}
+    return deals | decisions | {each.id for each in case.judgements}

@@ -38,10 +38,10 @@ _UNSHOWN = frozenset(
         "rules",
         "links",
     }
-    | {"fingerprint", "figures", "engine", "key", "about"}
+    | {"fingerprint", "figures", "engine", "about"}
 )
 _COUNTED = ("deals", "values", "decisions", "judgements")
-_PEOPLE = ("owner", "person", "investigator")
+_PEOPLE = ("owner", "person", "investigator", "complainant", "author")
 _IN_MEMORY_BYTES = 2**22
 _STYLE = """
 body { font: 14px/1.45 system-ui, sans-serif; margin: 2rem auto; max-width: 80rem; padding: 0 1rem }
@@ -106,10 +106,12 @@ def _opening(manifest: Manifest, head: TreeHead, counts: Mapping[str, int]) -> s
         for number, control in enumerate(CONTROLS)
     )
     return (
-        f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>\n'
-        f"<h1>{title}</h1>\n<p><strong>Confidential:</strong> this names sources, counterparties and staff.</p>\n"
-        f"<p>From entries {manifest.start:,} to {head.size - 1:,} of the log {escape(head.origin)}, whose root is "
-        f"<code>{to_base64(head.root)}</code>. Each row gives its entry, which <code>log.jsonl</code> has in full. "
+        f'<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>{title}</title>\n'
+        f"<style>{_STYLE}</style>\n<h1>{title}</h1>\n"
+        "<p><strong>Confidential:</strong> this names sources, counterparties and staff.</p>\n"
+        f"<p>From entries {manifest.start:,} to {head.size - 1:,} of the log {escape(head.origin)}, "
+        f"whose root is <code>{to_base64(head.root)}</code>. "
+        "Each row gives its entry, which <code>log.jsonl</code> has in full. "
         "Check the pack with <code>ullage verify_pack</code> before you rely on this page.</p>\n"
         f"<p>Entries by control:</p><ul>{contents}</ul>\n"
     )

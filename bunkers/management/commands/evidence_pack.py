@@ -22,6 +22,6 @@ class Command(ShellCommand):
         with outputs.private_file(options["output"]) as file, self.progress("Making the pack"):
             pack = packs.make_pack(first=first, last=last, file=file, actor=actor, now=timezone.now())
         self.say(
-            f"Wrote {options['output']}, with {pack.size - pack.start:,} entries from position {pack.start:,}. "
+            f"Wrote {options['output']}, with {pack.size - pack.start:,} entries of the log. "
             "It names sources and counterparties, so keep it confidential."
         )

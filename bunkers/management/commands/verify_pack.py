@@ -40,7 +40,7 @@ class Command(ShellCommand):
             f"checkpoint of size {head.size:,}, and {earlier:,} earlier ones.",
             *(["The log extends the kept checkpoint."] if kept else []),
             f"Recalculated: {tally.prices:,} prices from {tally.sign_offs:,} sign-offs.",
-            f"The period's {tally.complete:,} first publications took every deal and decision then on record.",
+            f"The period's {tally.complete:,} first publications took every deal and decision on record.",
             *(
                 [f"Imported history, which cannot be recalculated: {tally.imported:,} prices."]
                 if tally.imported

@@ -18,7 +18,7 @@ DAYS = [date(2025, 1, 6) + timedelta(weeks=count // 5, days=count % 5) for count
 
 
 def days(*extras, register=None):
-    """Each day has three deals of 1,000 t at 600 among strangers, and its extras: (price, volume, changes)."""
+    """Each day has three deals of 1,000 t at 600, and its extras: (price, volume, changes)."""
     deals = [
         submission(f"{day}-{at}", price, volume, day, **changes)
         for day, extra in zip(DAYS, extras, strict=False)
@@ -56,8 +56,8 @@ def test_concentration_joins_aliases_and_counts_a_twice_reported_deal_once():
 @pytest.mark.parametrize(
     ("prices", "about"),
     [
-        (["602.44"] * 5, ["up osprey"]),  # 0.61 on 600.61 is over 0.1%.
-        (["602.40"] * 5, []),  # 0.60 on 600.60 is not.
+        (["601.24"] * 5, ["up osprey"]),  # 0.31 on 600.31 is over 0.05%.
+        (["601.20"] * 5, []),  # 0.30 on 600.30 is not.
         (["596"] * 5, ["down osprey"]),
         (["604"] * 4, []),
         (["604", "604", "596", "604", "604", "604"], []),
@@ -87,6 +87,16 @@ def test_bunching_is_two_deals_away_from_the_day_on_three_days(price, received, 
         for day in DAYS[:count]
     )
     assert found(days(*bunches)) == [("cutoff_bunching", each) for each in about]
+
+
+def test_late_deals_that_follow_a_moving_market_are_no_bunch():
+    def evening(day, *times):
+        moments = (datetime.combine(day, each, SINGAPORE) for each in times)
+        return [("605", 1000, {"traded_at": at, "received_at": at}) for at in moments]
+
+    closing = time(18, 50), time(18, 55)
+    assert found(days(*(evening(day, time(18), time(18, 30), *closing) for day in DAYS[:3]))) == []
+    assert found(days(*(evening(day, *closing) for day in DAYS[:3]))) == [("cutoff_bunching", "above")]
 
 
 @pytest.mark.parametrize(("marks", "alerts"), [("jjjjj", 1), ("jjjj-jjjj", 0), ("jjjjjj-jjjjj", 2)])
