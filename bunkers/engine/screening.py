@@ -134,7 +134,8 @@ def _outside_range(day: _Day) -> Iterator[Flag]:
         max(day.selection.prices("offer"), default=None),
     )
     for each in day.deals:
-        if each.price is None:
+        # An outright price cannot be set against the bids and offers of a differential.
+        if each.price is None or "pricing" in each.reasons:
             continue
         if bid is not None and bid - each.price > abs(bid) * margin:
             message = "{price} is {distance} below the day's lowest bid, {bid}."

@@ -67,6 +67,12 @@ def test_outside_range_is_over_one_percent_beyond_the_widest_quotes(price, outsi
     assert flagged(draft, "outside_range") == [1] * outside
 
 
+def test_an_outright_deal_is_not_set_against_the_quotes_of_a_differential():
+    reports = [deal(700), deal(9, index="index"), offer(5, index="index")]
+    draft = assessed(reports, 'differential_to = "index"', method="low_high")
+    assert flagged(draft, "outside_range") == [2]
+
+
 @pytest.mark.parametrize(("volume", "flags"), [(1000, [1, 2]), (999, [])])
 def test_the_same_volume_traded_back_is_contingent(volume, flags):
     assert (
