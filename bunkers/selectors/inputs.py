@@ -12,14 +12,17 @@ from django.db.models import Max, QuerySet
 from audit.selectors import log
 from audit.selectors.records import batches
 from bunkers import models
+from bunkers.engine.calendars import day_bounds
 from bunkers.engine.cases import Deal, Decision, Fact, Judgement, Value, fact
 from bunkers.engine.companies import Register
-from bunkers.engine.methodology import Market
+from bunkers.engine.methodology import Market, market_of
 from bunkers.engine.needs import Need
 from bunkers.engine.runner import PastDeal, Runner
 from bunkers.engine.screening import Doubt
 from bunkers.selectors import catalogue, companies, prices
 from bunkers.selectors.market import in_market
+
+_FEWEST_TO_READ_AHEAD = 10
 
 
 def facts(kind: type[Fact], positions: Iterable[int]) -> list[Fact]:
@@ -37,6 +40,7 @@ class Store:
         self._values: dict[tuple[bool, date], dict[str, list[Value]]] = {}
         self._states: dict[date, dict[str, str]] = {}
         self._judgements: dict[date, dict[str, list[int]]] = {}
+        self._unquestioned: set[int] = set()
 
     @cached_property
     def register(self) -> Register:
@@ -46,6 +50,28 @@ class Store:
         """Take note of a publication made since this store began to read."""
         self._values_on(day, external=False)[series] = values
         self._states_on(day)[series] = models.Assessment.State.PUBLISHED
+
+    def read_ahead(self, day: date, series: Iterable[str]) -> None:
+        """Read the day's deals of many series at once, and which of them have no decision and no doubt."""
+        rules = (version.rules for code in series if (version := self.catalogue.on(code, day)))
+        spans = {(market, *day_bounds(each, day)) for each in rules if (market := market_of(each))}
+        if len(spans) < _FEWEST_TO_READ_AHEAD:
+            return
+        keys = {key for market, _, _ in spans for key in market.keys}
+        rows = models.Deal.objects.filter(
+            traded_at__gte=min(start for _, start, _ in spans), traded_at__lt=max(end for _, _, end in spans)
+        )
+        columns = rows.values_list("entry", "location", "grade", "basis")
+        markets = {row[0]: row[1:] for row in columns if row[1:] in keys}
+        found = defaultdict(list)
+        for deal in facts(Deal, markets):
+            found[markets[deal.entry]].append(deal)
+            self._unquestioned.add(deal.id)
+        for model in (models.Decision, models.Doubt):
+            self._unquestioned -= set(model.objects.filter(deal__in=rows).values_list("deal", flat=True))
+        for market, start, end in spans:
+            within = (deal for key in market.keys for deal in found[key] if start <= deal.traded_at < end)
+            self._deals[market, start] = sorted(within, key=lambda deal: deal.entry)
 
     def deals(self, market: Market, start: datetime, end: datetime) -> list[Deal]:
         if (market, start) not in self._deals:
@@ -68,14 +94,17 @@ class Store:
 
     def decisions(self, deals: Collection[int]) -> list[Decision]:
         positions = []
-        for batch in batches(list(deals)):
+        for batch in batches([id for id in deals if id not in self._unquestioned]):
             rows = models.Decision.objects.filter(deal__in=batch).values_list("entry", "state")
             positions += [entry for entry, state in rows if state == models.Decision.State.APPROVED]
         return facts(Decision, positions)
 
     def doubts(self, deals: Collection[int]) -> list[Doubt]:
-        rows = models.Doubt.objects.values_list("id", "deal", "flag")
-        return [Doubt(*row) for batch in batches(list(deals)) for row in rows.filter(deal__in=batch)]
+        return [
+            Doubt(*row)
+            for batch in batches([id for id in deals if id not in self._unquestioned])
+            for row in models.Doubt.objects.filter(deal__in=batch).values_list("id", "deal", "flag")
+        ]
 
     def judgements(self, series: str, day: date) -> list[Judgement]:
         if day not in self._judgements:

@@ -27,6 +27,7 @@ def assess_day(
     with writing(actor, now) as journal:
         store = Store()
         waiting = store.unsettled(day, series)
+        store.read_ahead(day, waiting)
         drafts = {}
         while waiting:
             if (code := waiting.pop()) not in drafts:

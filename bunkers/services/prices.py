@@ -149,6 +149,7 @@ class _Pen:
         self.journal, self.signatory, self.day = journal, signatory, day
         self.waiting, self.early_close, self.analysis = dict(digests), early_close, analysis
         self.store = Store()
+        self.store.read_ahead(day, digests)
         self.rows = {row.series: row for row in Assessment.objects.filter(date=day, series__in=digests)}
         self.signing = Signing()
         self.published: list[Draft] = []
