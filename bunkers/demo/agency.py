@@ -14,6 +14,7 @@ from audit.services import jobs, people
 from audit.services.log import writing
 from bunkers.catalogue import loader
 from bunkers.catalogue.catalogue import Catalogue
+from bunkers.demo import affairs
 from bunkers.demo.diary import FLAGSHIP, Diary
 from bunkers.demo.office import CAST, Office, hire
 from bunkers.demo.stories import Stories
@@ -34,7 +35,8 @@ _OTHER_HISTORY = timedelta(days=14)
 
 def is_built() -> bool:
     """Whether the store holds a demonstration already. Refuses one that holds anything else."""
-    if LogHead._meta.db_table not in connection.introspection.table_names() or not LogHead.objects.exists():
+    has_tables = LogHead._meta.db_table in connection.introspection.table_names()
+    if not (has_tables and LogHead.objects.exists()):
         return False
     if not log.is_demonstration():
         raise Refusal("That folder holds a real store. Give the demonstration a new one.", Cause.CONFLICT)
@@ -52,6 +54,7 @@ def build(*, now: datetime, progress: Callable[[int, int], None]) -> Diary:
     hire(now=opens)
     office = Office(opens=opens, present=now)
     stories = Stories(office, diary)
+    affairs.plan(office, diary)
     headlines = book.upstream(HEADLINES)
     history = office.inventor.history(first - _HEADLINE_HISTORY, first - _DAY, headlines)
     office.import_history(history, "headline-prices.csv")
@@ -63,7 +66,7 @@ def build(*, now: datetime, progress: Callable[[int, int], None]) -> Diary:
             _take_on_the_rest(office, day, book.versions.keys() - headlines)
         if day.weekday() < 5:
             office.work(day, headlines if day < diary.whole else book.order, sign=day < diary.open)
-        stories.end_day(day)
+        office.end_day(day)
     office.wait_until(now)
     stories.finish()
     # The schedule goes on from its last job. With none, it would draft every series back to the first day.

@@ -16,10 +16,12 @@ class Diary(NamedTuple):
     """`signed` are the flagship's publication days before `whole`, from which on every series is assessed.
 
     `open` is the flagship's last day that has passed its cut-off. Nothing from that day on is signed.
+    `last_signed` is its day before that.
     """
 
     signed: list[date]
     whole: date
+    last_signed: date
     open: date
 
     @classmethod
@@ -33,4 +35,9 @@ class Diary(NamedTuple):
         before = [day for day in back if day < latest and any(is_open[day])]
         # Where holidays fall on both of the last two days, go back to one on which all was published.
         whole = min(before[1], next(day for day in before if all(is_open[day])))
-        return cls(sorted([day for day in days if day < whole][:_DAYS_SIGNED]), whole, latest)
+        return cls(
+            sorted([day for day in days if day < whole][:_DAYS_SIGNED]),
+            whole,
+            next(day for day in days if day < latest),
+            latest,
+        )

@@ -125,7 +125,7 @@ class Inventor:
         return numbers.rounded(numbers.exact(round(level / tick) * tick), rules.decimals)
 
     def report(self, code: str, day: date, turn: int, kind: Kind = "deal", period: str = "") -> Submission:
-        """One eligible report at the middle of the market. Each `turn` of a day has its own ref and parties."""
+        """One eligible report at the middle of the market. Each `turn` has its own ref and parties."""
         rules = self.book.describing(code, day).rules
         assert isinstance(rules, Vwa | LowHigh | Posted), f"{code} is not traded"
         assert rules.market
@@ -163,7 +163,7 @@ class Inventor:
         return not index or not isinstance(self.book.describing(index, day).rules, Formula)
 
     def _trading(self, code: str, rules: Vwa | LowHigh, day: date, more: int) -> Iterator[Submission]:
-        """Deals in even steps about the middle, so that none is an outlier and a range's midpoint is known."""
+        """Deals in even steps about the middle, so none is an outlier and a range's midpoint is known."""
         chance, step, turn = Random(f"{self.seed} {code} {day}"), _step(rules), 0
         for period in assessed_periods(rules, day):
             steps: list[tuple[Kind, int]]

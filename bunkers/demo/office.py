@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Any, TypedDict
 
 from audit.selectors import people as staff
@@ -28,6 +28,7 @@ CAST: dict[str, dict[str, Any]] = {
     },
     "contributor": {"role": "contributor", "organisation": companies.CONTRIBUTOR},
 }
+_EVENING = time(18, tzinfo=UTC)
 _PACE = timedelta(seconds=40)
 _SIGNED_AFTER = timedelta(minutes=20)
 _ASIA, _EUROPE, _AMERICAS = _DESKS = range(3)
@@ -57,6 +58,7 @@ class Office:
         self.actors = {name: Actor(staff.named(name), "shell") for name in CAST}
         self.twists: dict[tuple[str, date], Callable[[list[Submission]], list[Submission]]] = {}
         self.checks: dict[tuple[str, date], Callable[[], object]] = {}
+        self._evenings: dict[date, list[Callable[[], object]]] = defaultdict(list)
 
     def by(self, name: str) -> Hand:
         """The `actor` and `now` of a service call, a moment after the last."""
@@ -65,6 +67,16 @@ class Office:
 
     def wait_until(self, moment: datetime) -> None:
         self.clock = min(max(self.clock, moment), self.present)
+
+    def in_the_evening(self, day: date, event: Callable[[], object]) -> None:
+        """Have something happen once that day's work is done."""
+        self._evenings[day].append(event)
+
+    def end_day(self, day: date) -> None:
+        for event in self._evenings.pop(day, ()):
+            self.wait_until(datetime.combine(day, _EVENING))
+            event()
+            self.work_off()
 
     def work_off(self) -> None:
         jobs.work_off(now=self.clock)
@@ -127,5 +139,5 @@ class Office:
 
     def _desk(self, code: str, day: date) -> int:
         zone = self.book.describing(code, day).rules.zone
-        ahead = zone.utcoffset(datetime(day.year, day.month, day.day)) or timedelta()
+        ahead = datetime.combine(day, time(), zone).utcoffset() or timedelta()
         return _ASIA if ahead > timedelta(hours=2) else _EUROPE if ahead >= timedelta() else _AMERICAS

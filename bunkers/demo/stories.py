@@ -1,7 +1,5 @@
-"""What happens at the demonstration agency besides routine, so that every page has something to show."""
+"""What happens in the demonstration's markets besides routine, for screening and corrections to show."""
 
-from collections import defaultdict
-from collections.abc import Callable
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
@@ -44,33 +42,22 @@ class Stories:
 
     def __init__(self, office: Office, diary: Diary) -> None:
         self.office, self.diary = office, diary
-        self.evenings: dict[date, list[Callable[[], object]]] = defaultdict(list)
         self._price_pressure()
         self._affiliates(diary.signed[-6], reviewed=True)
-        self._affiliates(self._last_signed, reviewed=False)
+        self._affiliates(self.diary.last_signed, reviewed=False)
         self._judgement(diary.signed[-9:])
         self._mistyped_deal()
         self._open_day()
 
-    def end_day(self, day: date) -> None:
-        for event in self.evenings.pop(day, ()):
-            event()
-            self.office.work_off()
-
     def finish(self) -> None:
         """What has happened in the last minutes, and waits for someone."""
         office, day = self.office, self.diary.open
-        surveillance.surveil(day=self._last_signed, now=office.clock)
-        wrong = self._stored(office.inventor.report("singapore.hsfo380.dob", self._last_signed, 0))
+        surveillance.surveil(day=self.diary.last_signed, now=office.clock)
+        wrong = self._stored(office.inventor.report("singapore.hsfo380.dob", self.diary.last_signed, 0))
         self._propose_correction(wrong, Decimal(-2), "A price was copied wrongly from the confirmation.")
         quote = office.inventor.report(PROPOSED, day, _EXTRA + 1, "offer")
         offer = replace(quote, price=quote.price + 3, seller=companies.CONTRIBUTOR, source="")
         market.enter_deal(submission=offer, **office.by("contributor"))
-
-    @property
-    def _last_signed(self) -> date:
-        days = periods.days(self.diary.signed[0], self.diary.open)[:-1]
-        return max(day for day in days if self.office.book.is_due(FLAGSHIP, day))
 
     def _add(self, code: str, day: date, *extra: Submission) -> None:
         self.office.twists[code, day] = lambda usual: [*usual, *extra]
@@ -84,7 +71,7 @@ class Stories:
 
     def _price_pressure(self) -> None:
         """One buyer pays up day after day, each time by too little for a flag. Surveillance finds it."""
-        for day in periods.days(self.diary.signed[-8], self._last_signed):
+        for day in periods.days(self.diary.signed[-8], self.diary.last_signed):
             if self.office.book.is_due(PRESSED, day):
                 self._add(PRESSED, day, replace(self._extra(PRESSED, day, "6.50"), buyer=_EAGER_BUYER))
 
@@ -110,7 +97,7 @@ class Stories:
                 deal=self._stored(inside).id,
                 kind="exclude",
                 reason="affiliates",
-                rationale="Buyer and seller belong to one group, so the price was not agreed at arm's length.",
+                rationale="Buyer and seller belong to one group, so the deal was not at arm's length.",
                 note="The seller's desk confirms that it was a transfer to the group's own fleet.",
             )
             findings = {"linkage": "found", "wash_trade": "not_found", "credibility": "credible"}
@@ -128,7 +115,7 @@ class Stories:
             for name in (_OWN_FLEET, _OWN_SUPPLIER):
                 add_company(name=name, **office.by("compliance"))
                 record_ownership(company=name, parent=_GROUP, **office.by("compliance"))
-            self.evenings[day + timedelta(days=1)].append(uphold)
+            office.in_the_evening(day, uphold)
 
     def _judgement(self, days: list[date]) -> None:
         """Houston trades nothing one day, and the reporter sets its range."""
@@ -144,7 +131,7 @@ class Stories:
         )
 
     def _mistyped_deal(self) -> None:
-        """A Thursday's price feeds its week's average and the next CO2 price, so its correction moves them."""
+        """A Thursday's price feeds its week's average and the next CO2 price, so a correction moves them."""
         office = self.office
         day = next(
             day for day in self.diary.signed if day.weekday() == 3 and office.book.is_due(MISTYPED, day)
@@ -159,7 +146,7 @@ class Stories:
                 correction=correction, digest=correction.digest, **office.by("second-editor")
             )
 
-        self.evenings[day + timedelta(days=6)].append(correct)
+        office.in_the_evening(day + timedelta(days=6), correct)
 
     def _propose_correction(self, deal: Deal, by: Decimal, rationale: str) -> Correction:
         fix = DealFix(deal=deal.id, changes={"price": str(Decimal(deal.price) + by)})

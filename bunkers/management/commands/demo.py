@@ -60,12 +60,12 @@ class Command(ShellCommand):
                 shutil.rmtree(settings.HOME, ignore_errors=True)
 
     def _start_again(self, options: dict[str, Any]) -> NoReturn:
-        """Settings are read once, so a process that cannot reach the user's own store takes this one's place."""
+        """Settings are read once, so a process that knows no other store takes this one's place."""
         if not options["no_serve"]:
             processes.listen(options["host"], options["port"]).close()
-        if home := options["home"] and options["home"].expanduser().absolute():
-            if home.exists() and any(home.iterdir()) and not (home / "ullage.sqlite3").exists():
-                raise Refusal(f"{home} holds other files. Give the demonstration a new or empty folder.")
+        home = options["home"] and options["home"].expanduser().absolute()
+        if home and home.exists() and any(home.iterdir()) and not (home / "ullage.sqlite3").exists():
+            raise Refusal(f"{home} holds other files. Give the demonstration a new or empty folder.")
         environment = {
             name: value
             for name, value in os.environ.items()
