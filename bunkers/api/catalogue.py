@@ -8,15 +8,17 @@ from strawberry import ID
 
 from audit.models.people import READERS, Role
 from bunkers import models
+from bunkers.api.kit.callers import Caller
 from bunkers.api.kit.connections import Keyed
 from bunkers.api.kit.fields import about, choices, output
-from bunkers.api.kit.roots import EVERYONE, Caller, Roots
+from bunkers.api.kit.roots import EVERYONE, Roots
 from bunkers.api.kit.scalars import Json
 from bunkers.catalogue.catalogue import Catalogue
 from bunkers.engine import methodology
 from bunkers.engine.methodology import METHODS, Version
 from bunkers.selectors import catalogue as reading
 from bunkers.selectors import prices
+from bunkers.selectors.reports import reports as entitled_reports
 from bunkers.services import catalogue as service
 
 roots = Roots()
@@ -126,9 +128,7 @@ class Closure:
 @roots.query(list[Term], READERS)
 def reports(caller: Caller) -> object:
     """The reports that you are entitled to."""
-    allowed = reading.reports_for(caller.user)
-    known = sorted(reading.current().terms["report"].items())
-    return [term for code, term in known if allowed is None or code in allowed]
+    return entitled_reports(caller.user)
 
 
 @roots.listing(Series, READERS)

@@ -1,7 +1,8 @@
 """What lets anyone check the log from outside: its keys, its checkpoints, and proofs that it only grew."""
 
 from audit.selectors import log
-from bunkers.api.kit.roots import EVERYONE, Caller, Roots
+from bunkers.api.kit.callers import Caller
+from bunkers.api.kit.roots import EVERYONE, Roots
 from bunkers.api.kit.scalars import Long
 
 roots = Roots()

@@ -12,9 +12,10 @@ from strawberry import ID
 from audit.models.people import READERS
 from bunkers import models
 from bunkers.api.catalogue import Listed, Methodology, Series
+from bunkers.api.kit.callers import Caller
 from bunkers.api.kit.connections import Keyed
 from bunkers.api.kit.fields import about, output
-from bunkers.api.kit.roots import Caller, Roots
+from bunkers.api.kit.roots import Roots
 from bunkers.api.provenance import Input, InputValue, PublicCorrection, PublicJudgement, SignOff, Statistics
 from bunkers.catalogue.catalogue import Catalogue
 from bunkers.engine.methodology import Version

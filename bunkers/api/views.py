@@ -12,7 +12,7 @@ from django.views.decorators.csrf import csrf_exempt
 from audit.models import Role
 from bunkers.api import access
 from bunkers.api.access import Denial
-from bunkers.api.kit.roots import Caller
+from bunkers.api.kit.callers import Caller
 from bunkers.api.kit.running import Operation, Unfit, refused, unexpected
 
 JSON = "application/json"

@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 
 from audit.refusals import Refusal
+from bunkers.api.kit.callers import Caller
 from bunkers.api.kit.fields import about, output, together
 
 USUAL_PAGE = 100
@@ -30,14 +31,14 @@ class Keyed(NamedTuple):
 class Slice:
     """One page of a list."""
 
-    def __init__(self, found: QuerySet[Any] | Keyed, first: int, after: str | None) -> None:
+    def __init__(self, found: QuerySet[Any] | Keyed, first: int, after: str | None, caller: Caller) -> None:
         if not 0 <= first <= LARGEST_PAGE:
             raise Refusal(f"A page has up to {LARGEST_PAGE:,} rows. Follow its endCursor.", field="first")
         self.whole, self.keys, read = found if isinstance(found, Keyed) else _by_its_order(found)
         self.after = after
         rows = read((self.whole if after is None else self._rest(after))[: first + 1])
         self.nodes, self.has_next_page = rows[:first], len(rows) > first
-        together(self.nodes)
+        together(self.nodes, caller)
 
     def cursor(self, node: Any) -> str:
         key = [getattr(node, name.lstrip("-")) for name in self.keys]

@@ -10,6 +10,8 @@ import strawberry
 from django.db.models import Manager, Model, prefetch_related_objects
 from strawberry.types.field import StrawberryField
 
+from bunkers.api.kit.callers import Caller
+
 Read = Callable[[Any], Any]
 Load = Callable[[list[Any]], Iterable[Any]]
 Class = TypeVar("Class", bound=type)
@@ -73,11 +75,17 @@ def given(cls: Class) -> Class:
     return strawberry.input(cls, description=prose(cls.__doc__))
 
 
+def stated(values: Any, *apart: str) -> dict[str, Any]:
+    """The fields of an input that were given and are not null, as keywords."""
+    return {name: value for name, value in vars(values).items() if value is not None and name not in apart}
+
+
 class Page:
     """Rows that were read together. What one of them is asked for is loaded once, for them all."""
 
-    def __init__(self, rows: Sequence[Any]) -> None:
+    def __init__(self, rows: Sequence[Any], caller: Caller | None = None) -> None:
         self.rows = list(rows)
+        self.caller = caller
         self._loaded: dict[Load, dict[int, Any]] = {}
         for row in self.rows:
             row.page = self
@@ -86,13 +94,14 @@ class Page:
         if load not in self._loaded:
             parts = list(load(self.rows))
             self._loaded[load] = dict(zip(map(id, self.rows), parts, strict=True))
-            together(each for part in parts for each in (part if isinstance(part, list) else [part]))
+            together(parts, self.caller)
         return self._loaded[load][id(row)]
 
 
-def together(found: Iterable[Any]) -> None:
-    """Make one page of the model rows among these."""
-    Page(list({id(each): each for each in found if isinstance(each, Model)}.values()))
+def together(found: Iterable[Any], caller: Caller | None) -> None:
+    """Make one page of the model rows among these, and in the lists among them."""
+    every = (each for part in found for each in (part if isinstance(part, list) else [part]))
+    Page(list({id(each): each for each in every if isinstance(each, Model)}.values()), caller)
 
 
 def by_page(load: Load) -> Read:

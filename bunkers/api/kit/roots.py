@@ -3,19 +3,19 @@
 import inspect
 import re
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, is_dataclass
-from datetime import datetime
+from dataclasses import is_dataclass
 from typing import Annotated, Any, Generic, NamedTuple, TypeVar
 
 import strawberry
-from django.utils import timezone
+from django.db.models import QuerySet
 from strawberry.tools import create_type
 from strawberry.types.field import StrawberryField
 from strawberry.utils.str_converters import to_camel_case
 
-from audit.models import Role, User
-from audit.refusals import Cause, Refusal
+from audit.models import Role
+from audit.refusals import Cause, Refusal, one_of
 from audit.selectors.people import Actor
+from bunkers.api.kit.callers import Caller
 from bunkers.api.kit.connections import LARGEST_PAGE, USUAL_PAGE, Connection, Slice
 from bunkers.api.kit.fields import USUAL_LENGTH, about, output, prose, together
 
@@ -47,22 +47,6 @@ _ARGUMENTS = {
 }
 """The descriptions of arguments that mean the same wherever a resolver's docstring does not say otherwise."""
 _ARGUMENT_LINE = re.compile(r"^([a-z_]+): (.+(?:\n +.+)*)\n?", re.MULTILINE)
-
-
-@dataclass(frozen=True)
-class Caller:
-    """The context of a request."""
-
-    user: User
-
-    @property
-    def now(self) -> datetime:
-        return timezone.now()
-
-    @property
-    def acting(self) -> dict[str, Any]:
-        """The `actor` and `now` of a service call."""
-        return {"actor": Actor(self.user, "api"), "now": self.now}
 
 
 _CAUSES = {
@@ -118,8 +102,7 @@ class Roots:
         self, kind: Any, roles: Collection[Role], *, cost: int = QUERY_COST, length: int = USUAL_LENGTH
     ) -> Declaration:
         def run(resolver: Resolver, caller: Caller, **arguments: Any) -> Any:
-            found = resolver(caller, **arguments)
-            together(found if isinstance(found, list) else ())
+            together([found := resolver(caller, **arguments)], caller)
             return found
 
         return _declaration(self.queries, kind, roles, run, {"cost": cost, "length": length})
@@ -135,7 +118,7 @@ class Roots:
             after: str | None = None,
             **arguments: Any,
         ) -> Slice:
-            return Slice(resolver(caller, **arguments), first or 0, after)
+            return Slice(resolver(caller, **arguments), first or 0, after, caller)
 
         return _declaration(self.queries, Connection[kind], roles, run, {"cost": cost})
 
@@ -144,11 +127,21 @@ class Roots:
 
         def run(resolver: Resolver, caller: Caller, **arguments: Any) -> _Outcome:
             try:
-                return _Outcome(resolver(caller, **arguments))
+                together([result := resolver(caller, **arguments)], caller)
+                return _Outcome(result)
             except Refusal as refusal:
                 return _Outcome(error=refusal)
 
         return _declaration(self.mutations, Payload[kind] | None, roles, run, {"cost": DEAR})
+
+
+def where(rows: QuerySet[Any], **wanted: object) -> QuerySet[Any]:
+    """Apply the filters that were given. A word that its column cannot hold is refused, not met with no rows."""
+    columns = {column.name: column for column in rows.model._meta.concrete_fields}
+    for name, word in wanted.items():
+        if isinstance(word, str) and name in columns and (known := columns[name].choices):
+            one_of(word, dict(known), name)
+    return rows.filter(**{name: value for name, value in wanted.items() if value is not None})
 
 
 def root_types(subjects: Iterable[Roots]) -> tuple[type, type]:

@@ -13,8 +13,8 @@ from strawberry.utils.str_converters import to_camel_case
 from audit.refusals import Refusal
 from audit.selectors import log
 from bunkers.api.kit import limits
+from bunkers.api.kit.callers import Caller
 from bunkers.api.kit.executor import PlanningExecutor
-from bunkers.api.kit.roots import Caller
 
 MOST_ERRORS = 20
 logger = logging.getLogger("bunkers.api")

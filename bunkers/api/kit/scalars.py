@@ -1,12 +1,14 @@
 """Strict scalars. The stock ones take NaN, floats and times with no zone."""
 
+import base64
 import datetime as dt
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, NewType
 
 import strawberry
-from graphql import FloatValueNode, IntValueNode, StringValueNode, ValueNode
+from graphql import FloatValueNode, GraphQLError, IntValueNode, StringValueNode, ValueNode
 
 from audit.refusals import Refusal
 from audit.selectors.records import LARGEST_ID
@@ -47,6 +49,13 @@ def position(given: Any, field: str = "id") -> int:
     return int(given)
 
 
+def _file(given: Any) -> bytes:
+    try:
+        return base64.b64decode("".join(given.split()), validate=True)
+    except (AttributeError, ValueError):
+        raise Refusal("Send the file's bytes in base64.") from None
+
+
 def _decimal(given: Any) -> Decimal:
     if type(given) not in (str, int):
         raise Refusal('Send a decimal as a string, such as "601.25". A JSON number may have lost digits.')
@@ -58,6 +67,18 @@ def _decimal_literal(node: ValueNode, _variables: object = None) -> Decimal:
     return _decimal(node.value if isinstance(node, StringValueNode | IntValueNode | FloatValueNode) else None)
 
 
+def _said_plainly(parse: Callable[..., Any]) -> Callable[..., Any]:
+    """Any other kind of error would be quoted inside a sentence of the library's."""
+
+    def parsing(*given: Any) -> Any:
+        try:
+            return parse(*given)
+        except Refusal as refusal:
+            raise GraphQLError(refusal.message) from None
+
+    return parsing
+
+
 def _iso(when: dt.date | dt.time | str) -> str:
     return when if isinstance(when, str) else when.isoformat()
 
@@ -67,29 +88,35 @@ SCALARS: dict[object, Any] = {
         name="Decimal",
         description='An exact number as a string, such as "601.25": at most 15 digits either side of the point.',
         serialize=lambda figure: figure if isinstance(figure, str) else numbers.text(figure),
-        parse_value=_decimal,
-        parse_literal=_decimal_literal,
+        parse_value=_said_plainly(_decimal),
+        parse_literal=_said_plainly(_decimal_literal),
     ),
     dt.date: strawberry.scalar(
-        name="Date", description="A day, such as 2025-03-12.", serialize=_iso, parse_value=date
+        name="Date", description="A day, such as 2025-03-12.", serialize=_iso, parse_value=_said_plainly(date)
     ),
     dt.datetime: strawberry.scalar(
         name="DateTime",
         description="A moment with its zone, such as 2025-03-12T10:00:00+08:00.",
         serialize=_iso,
-        parse_value=moment,
+        parse_value=_said_plainly(moment),
     ),
     dt.time: strawberry.scalar(
         name="Time",
         description="A time of day with no zone, such as 19:00:00.",
         serialize=_iso,
-        parse_value=lambda given: _read(given, dt.time, _CLOCK, "a time of day such as 19:00"),
+        parse_value=_said_plainly(lambda given: _read(given, dt.time, _CLOCK, "a time of day such as 19:00")),
     ),
     Long: strawberry.scalar(
         name="Long",
         description="A whole number of up to 63 bits. It is taken as a number or as a string of digits.",
         serialize=int,
-        parse_value=position,
+        parse_value=_said_plainly(position),
+    ),
+    bytes: strawberry.scalar(
+        name="File",
+        description="A file's bytes, in base64.",
+        serialize=lambda data: base64.b64encode(data).decode(),
+        parse_value=_said_plainly(_file),
     ),
     Json: strawberry.scalar(name="JSON", description="Any JSON value. Its decimals are strings."),
 }
