@@ -129,7 +129,7 @@ class FieldChange:
     value: str = about("As text. Empty text clears the field, and a time with no zone is in the market's.")
 
 
-def by_name(pairs: Sequence[tuple[str, Any]], field: str) -> dict[str, Any]:
+def by_name(pairs: Sequence[tuple[Any, Any]], field: str) -> dict[Any, Any]:
     found = dict(pairs)
     if len(found) < len(pairs):
         raise Refusal(f"The {field} name something twice. Give each once.", field=field)
