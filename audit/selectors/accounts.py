@@ -15,3 +15,8 @@ def authenticator(user: User) -> Any:
 
 def must_have_authenticator(user: User) -> bool:
     return settings.REQUIRE_OTP and user.on_staff
+
+
+def offered(user: User, id: int | None) -> Any:
+    """The authenticator with this id that waits for the user's first code, or None."""
+    return TOTPDevice.objects.filter(user_id=user.id, id=id, confirmed=False).first()

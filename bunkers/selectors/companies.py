@@ -38,6 +38,11 @@ def names_of(name: str) -> list[str]:
     return [own, *Company.objects.filter(alias_of=own).values_list("name", flat=True)]
 
 
+def suggestions(most: int = 2000) -> list[tuple[str, str]]:
+    """Names to offer to staff as they type, each with the company that it is another name of."""
+    return list(Company.objects.order_by("key").values_list("name", "alias_of")[:most])
+
+
 def fit_for_clients(text: str, field: str, *, shown: Iterable[str] = ()) -> str:
     """A public text, refused if it names any company on record but those `shown` beside it anyway."""
     text = written(text, field)

@@ -13,7 +13,7 @@ from bunkers.models import Company, Ownership
 from bunkers.selectors import catalogue, companies
 from bunkers.services.drafts import ask_for_redraft
 
-_KEEPERS = (*REPORTING, Role.COMPLIANCE)
+KEEPERS = (*REPORTING, Role.COMPLIANCE)
 
 
 def on_record(journal: Journal, names: Iterable[str]) -> dict[str, str]:
@@ -32,14 +32,14 @@ def on_record(journal: Journal, names: Iterable[str]) -> dict[str, str]:
 
 def add_company(*, name: str, actor: Actor, now: datetime) -> Company:
     """The company of this name, which is added if it is new."""
-    actor.require(*_KEEPERS, to="add a company")
+    actor.require(*KEEPERS, to="add a company")
     with writing(actor, now) as journal:
         return _company(journal, name, "name")
 
 
 def set_alias(*, alias: str, company: str, actor: Actor, now: datetime) -> Company:
     """Record that one name is another of a company, or with no company, that it no longer is."""
-    actor.require(*_KEEPERS, to="record an alias")
+    actor.require(*KEEPERS, to="record an alias")
     with writing(actor, now) as journal:
         row = _company(journal, alias, "alias")
         principal = companies.named(company) if company else None
@@ -61,7 +61,7 @@ def record_ownership(
     actor: Actor,
     now: datetime,
 ) -> Ownership:
-    actor.require(*_KEEPERS, to="record a company's group")
+    actor.require(*KEEPERS, to="record a company's group")
     _check_order(since, until)
     with writing(actor, now) as journal:
         child, owner = _company(journal, company, "company"), _company(journal, parent, "parent")
@@ -75,7 +75,7 @@ def record_ownership(
 
 def end_ownership(*, ownership: Ownership, until: date, actor: Actor, now: datetime) -> Ownership:
     """`until` is the last day in the group."""
-    actor.require(*_KEEPERS, to="record a company's group")
+    actor.require(*KEEPERS, to="record a company's group")
     with writing(actor, now) as journal:
         ownership.refresh_from_db()
         _check_order(ownership.since, until)

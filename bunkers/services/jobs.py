@@ -2,12 +2,13 @@
 
 from datetime import datetime, timedelta
 
-from audit.services import integrity, jobs, mail
+from audit.services import accounts, integrity, jobs, mail
 from audit.services.jobs import Handler
 from bunkers.services import corrections, drafts, schedule, surveillance
 
 HANDLERS = {
     "mail": mail.HANDLER,
+    "mail_reset": accounts.RESET_HANDLER,
     "surveil": surveillance.HANDLER,
     "draft": Handler(schedule.draft),
     "check_integrity": Handler(integrity.check, lease=timedelta(hours=1)),

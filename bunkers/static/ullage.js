@@ -1,7 +1,7 @@
 // Conveniences only: every page works without them.
 
 // A form that failed opens, and its first error takes the focus.
-const failed = document.querySelector("form [aria-invalid=true], form .note[role=alert]");
+const failed = document.querySelector("form[method=post] :is([aria-invalid=true], .note[role=alert]:not([hidden]))");
 if (failed) {
   for (let part = failed; (part = part.parentElement.closest("details")); ) part.open = true;
   failed.focus();
@@ -26,4 +26,20 @@ if (current) current.closest(".menu").scrollLeft = current.offsetLeft - 60;
 
 document.addEventListener("click", (event) => {
   if (event.target.closest("[data-print]")) print();
+  if (location.hash && event.target.closest("a")?.getAttribute("href") === location.hash) unfold();
+});
+
+// A request made in the background that fails must not look as if it were still under way.
+for (const failure of ["htmx:sendError", "htmx:responseError"]) {
+  document.addEventListener(failure, (event) => {
+    const note = event.target.querySelector("[data-on-failure]");
+    if (!note) return;
+    note.hidden = false;
+    event.detail.target.replaceChildren();
+    // A browser will not send a file that has changed on disk until it is chosen again.
+    for (const file of event.target.querySelectorAll("[type=file]")) file.value = "";
+  });
+}
+document.addEventListener("htmx:beforeRequest", (event) => {
+  event.target.querySelector("[data-on-failure]")?.setAttribute("hidden", "");
 });

@@ -1,7 +1,8 @@
 """The filters and tags that every template has."""
 
 import re
-from datetime import UTC, date, datetime, tzinfo
+from collections.abc import Mapping
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from decimal import Decimal
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -11,6 +12,8 @@ from django.core.paginator import Page
 from django.forms import BaseForm, BoundField
 from django.template import Context
 from django.utils.html import format_html
+
+from bunkers.engine.eligibility import REASONS
 
 register = template.Library()
 
@@ -22,13 +25,25 @@ _TONES = {
     "bad": "missing_input excluded challenged failed overdue withdrawn blocked",
 }
 _TONE_OF = {state: tone for tone, states in _TONES.items() for state in states.split()}
-_WORDS = {"vwa": "volume-weighted", "low_high": "low-high", "bids_offers": "bids and offers"}
+_WORDS = {
+    "vwa": "volume-weighted",
+    "low_high": "low-high",
+    "bids_offers": "bids and offers",
+    "before_cutoff": "before cut-off",
+}
 
 
 @register.filter
 def figure(number: Decimal | int | str | None) -> str:
     """With its own decimals, and commas between its thousands."""
     return NOTHING if number is None or number == "" else format(Decimal(number), ",f")
+
+
+@register.filter
+def price(figures: Mapping[str, Any]) -> str:
+    """A range from its low and high, or else its value."""
+    low, high = figures.get("low"), figures.get("high")
+    return figure(figures.get("value")) if low == high else f"{figure(low)} {NOTHING} {figure(high)}"
 
 
 @register.filter
@@ -47,6 +62,24 @@ def day(value: date | str | None) -> str:
         return NOTHING
     value = date.fromisoformat(value) if isinstance(value, str) else value
     return f"{value.day} {value:%b %Y}".replace(" ", "\N{NO-BREAK SPACE}")
+
+
+@register.filter
+def days(ends: tuple[date | None, date | None]) -> str:
+    """A short range of dates, without its year."""
+    first, last = ends[0] or ends[1], ends[1] or ends[0]
+    if first is None or last is None:
+        return ""
+    start = f"{first.day}{NOTHING}" if first.month == last.month else f"{first.day} {first:%b} {NOTHING} "
+    return f"{'' if first == last else start}{last.day} {last:%b}"
+
+
+@register.filter
+def time_left(until: datetime, now: datetime) -> str:
+    hours, minutes = divmod((until - now) // timedelta(minutes=1), 60)
+    return (
+        f"{hours // 24} days" if hours >= 48 else f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+    )
 
 
 @register.filter
@@ -75,6 +108,27 @@ def _time(value: datetime | None, zone: tzinfo | str, *, dated: bool) -> str:
 def words(code: object) -> str:
     """A code such as `needs_review`, as it is said."""
     return _WORDS.get(str(code), str(code).replace("_", " "))
+
+
+@register.filter
+def stated(value: object) -> str:
+    """Any field of a record, as text."""
+    match value:
+        case bool():
+            return "yes" if value else "no"
+        case datetime():
+            return moment(value)
+        case date():
+            return day(value)
+        case dict():
+            return ", ".join(f"{words(name)} {each}" for name, each in value.items()) or "none"
+    return "none" if value is None or value == "" else str(value)
+
+
+@register.filter
+def reason(code: str) -> str:
+    """Why a deal is left out, in words."""
+    return REASONS.get(code, code)
 
 
 @register.filter

@@ -43,7 +43,7 @@ def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
 def unexpected(request: HttpRequest) -> HttpResponse:
     """The page is made without the request, because the database may be what failed."""
     reference = secrets.token_hex(6)
-    logger.exception("Unexpected error %s at %s %r", reference, request.method, request.path)
+    logger.exception("Unexpected error, reference %s", reference)
     advice = f"Unfinished work was undone. If it happens again, give the agency this reference: {reference}."
     return _page(None, 500, "Something went wrong", advice)
 

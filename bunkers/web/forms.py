@@ -77,6 +77,10 @@ class Text(forms.CharField):
         return (super().to_python(value) or "").replace("\r\n", "\n")
 
 
+class ReasonForm(ServiceForm):
+    reason = Text(rows=2)
+
+
 class Figure(forms.Field):
     """An exact decimal, which may have commas between its thousands."""
 

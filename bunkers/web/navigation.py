@@ -8,7 +8,7 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.urls import resolve, reverse
 
-from audit.models import User
+from audit.models.people import REPORTING, User
 from audit.selectors import log
 from bunkers.web.access import roles_of
 
@@ -42,7 +42,12 @@ def landing(user: User) -> str:
 
 def frame(request: HttpRequest) -> dict[str, Any]:
     """The context of the base template. The menu is made only for a page that shows it."""
-    return {"agency": settings.AGENCY, "demonstration": log.is_demonstration, "menu": lambda: _menu(request)}
+    return {
+        "agency": settings.AGENCY,
+        "demonstration": log.is_demonstration,
+        "reporting": lambda: request.user.is_authenticated and request.user.role in REPORTING,
+        "menu": lambda: _menu(request),
+    }
 
 
 def _menu(request: HttpRequest) -> list[tuple[str, list[dict[str, Any]]]]:
