@@ -75,6 +75,11 @@ def days(ends: tuple[date | None, date | None]) -> str:
 
 
 @register.filter
+def delivery(deal: Any) -> str:
+    return days((deal.delivery_start, deal.delivery_end))
+
+
+@register.filter
 def time_left(until: datetime, now: datetime) -> str:
     hours, minutes = divmod((until - now) // timedelta(minutes=1), 60)
     return (
