@@ -174,9 +174,8 @@ def concentration(days: Sequence[Day]) -> Iterator[Finding]:
 
 def price_pressure(days: Sequence[Day]) -> Iterator[Finding]:
     for company in sorted(set().union(*(day.companies for day in days))):
-        # Recalculating is dear, so it is done only where the company dealt on enough days running.
-        for dealt, stretch in _runs(days, [company in day.companies for day in days]):
-            for way, run in _runs(stretch, [dealt * day.pushed(company) for day in stretch]):
+        for _, stretch in _runs(days, [company in day.companies for day in days]):
+            for way, run in _runs(stretch, _pushes(stretch, company)):
                 moves = {day.case.date.isoformat(): _text(day.move(company), 6) for day in run}
                 message = f"One company's deals moved the price {_WAYS[way]} on {len(run)} days running."
                 yield _finding("price_pressure", f"{_WAYS[way]} {company}", run, message, moves, company)
@@ -224,6 +223,22 @@ def leaning_exclusions(removals: Iterable[Removal], day: date) -> Iterator[Findi
                 yield Finding(
                     "leaning_exclusions", about, min(dates), max(dates), message, evidence, person=person
                 )
+
+
+def _pushes(days: Sequence[Day], company: str) -> list[int]:
+    """The way in which a company moved each day's price, wherever that could be part of a run.
+
+    Recalculating is dear. Every run takes in one of each fifth day, so it spreads out from those.
+    """
+    ways = [0] * len(days)
+    for anchor in range(RUN_DAYS - 1, len(days), RUN_DAYS):
+        if way := days[anchor].pushed(company):
+            for outwards in (range(anchor, len(days)), range(anchor, -1, -1)):
+                for at in outwards:
+                    if days[at].pushed(company) != way:
+                        break
+                    ways[at] = way
+    return ways
 
 
 def _runs(days: Sequence[Day], marks: Sequence[int]) -> Iterator[tuple[int, list[Day]]]:

@@ -60,6 +60,8 @@ def test_concentration_joins_aliases_and_counts_a_twice_reported_deal_once():
         (["601.20"] * 5, []),  # 0.30 on 600.30 is not.
         (["596"] * 5, ["down osprey"]),
         (["604"] * 4, []),
+        (["596"] * 3 + ["604"] * 5, ["up osprey"]),
+        (["604"] * 5 + ["596"] * 6, ["up osprey", "down osprey"]),
         (["604", "604", "596", "604", "604", "604"], []),
         (["604"] * 5 + ["596"], ["up osprey"]),
     ],
