@@ -3,6 +3,7 @@ from django.test import TransactionTestCase
 from hypothesis import HealthCheck, settings
 
 from tests.agency import Agency
+from tests.marked import marked, marked_store  # noqa: F401
 from tests.tampering import drop_guards
 
 settings.register_profile(

@@ -12,7 +12,7 @@ from audit.selectors.records import get
 from bunkers import models
 from bunkers.api.kit.callers import Caller
 from bunkers.api.kit.fields import about, choices, given, output, stated
-from bunkers.api.kit.roots import Error, Roots, where
+from bunkers.api.kit.roots import Error, Roots, as_error, where
 from bunkers.api.market import by_name
 from bunkers.api.people import Person, author
 from bunkers.api.prices import Price, read
@@ -101,7 +101,7 @@ class Analysis:
 class Unsigned(SeriesDay):
     """An assessment that could not be signed."""
 
-    error: Error = about("Why not.", itemgetter(2))
+    error: Error = about("Why not.", lambda unsigned: as_error(unsigned[2]))
 
 
 @output

@@ -49,7 +49,7 @@ class Complaint:
 
 @roots.listing(Complaint, READERS)
 def complaints(caller: Caller, state: str | None = None, overdue: bool = False) -> object:
-    """Newest first. A client sees its own, compliance and managers all, and other staff those they investigate.
+    """Newest first. A client sees its own, compliance and managers all, and others those they investigate.
 
     overdue: Only those that should have been acknowledged or answered by now.
     """

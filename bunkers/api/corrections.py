@@ -189,7 +189,7 @@ def propose_correction(caller: Caller, ground: str, rationale: str, fixes: Fixes
 def approve_correction(caller: Caller, id: ID, digest: str, note: str = "") -> object:
     """Approve another's correction. A worker then publishes all its revisions and one notice, or none.
 
-    digest: That of the preview that you saw. If anything has changed, a new preview is stored and you are refused.
+    digest: That of the preview that you saw. If it has changed, the new one is stored and you are refused.
     """
     return service.approve_correction(
         correction=correction(caller, id), digest=digest, note=note, **caller.acting

@@ -1,4 +1,4 @@
-"""An assessment worked out in full: its results, inputs, flags, digest, and what stops you from signing it."""
+"""An assessment worked out in full: its results, inputs, flags, digest, and what stops its sign-off."""
 
 import datetime as dt
 from collections import defaultdict
@@ -10,13 +10,12 @@ from typing import NamedTuple
 from strawberry import ID
 
 from audit.models.people import REPORTING, STAFF, Role
-from audit.refusals import Refusal
 from audit.selectors.records import batches
 from bunkers import models
 from bunkers.api.catalogue import Methodology
 from bunkers.api.kit.callers import Caller
 from bunkers.api.kit.fields import about, choices, output, together
-from bunkers.api.kit.roots import DEAR, Error, Roots
+from bunkers.api.kit.roots import DEAR, Error, Roots, as_error
 from bunkers.api.kit.scalars import Json
 from bunkers.api.market import Deal
 from bunkers.api.provenance import Statistics
@@ -68,10 +67,11 @@ class Working:
         return found
 
     @property
-    def obstacles(self) -> list[Refusal] | None:
+    def obstacles(self) -> list[Error] | None:
         if self.caller.user.role != Role.EDITOR or self.state != models.Assessment.State.DRAFT:
             return None
-        return list(assessments.Signatory(self.caller.user, self.caller.now).obstacles(self.draft))
+        signatory = assessments.Signatory(self.caller.user, self.caller.now)
+        return list(map(as_error, signatory.obstacles(self.draft)))
 
 
 class _Raised(NamedTuple):

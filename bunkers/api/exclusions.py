@@ -86,5 +86,5 @@ def uphold_exclusion(caller: Caller, id: ID, note: str) -> object:
 
 @roots.mutation(Exclusion, [Role.COMPLIANCE])
 def challenge_exclusion(caller: Caller, id: ID, note: str) -> object:
-    """Propose to undo an exclusion: as a decision, or after publication as a correction. An editor decides."""
+    """Propose to undo an exclusion: as a decision, or once published as a correction. An editor decides."""
     return service.challenge_exclusion(exclusion=get(models.Exclusion, id), note=note, **caller.acting)

@@ -105,7 +105,7 @@ def _working(part: str, otherwise: Any) -> Callable[[Row], Any]:
 
 @output
 class Price:
-    """One revision of a published price, with all that it rests on. Imported history rests on nothing here."""
+    """One revision of a published price, with all that it rests on. Imported history has no inputs."""
 
     id: ID = about("Its position in the log. Each revision has its own.")
     series: Series = about("What is priced.", lambda row: row.page.series(row))
@@ -207,7 +207,7 @@ def latest_prices(caller: Caller, series: str, as_of: dt.datetime | None = None)
 def price_changes(
     caller: Caller, series: list[str] | None = None, as_of: dt.datetime | None = None
 ) -> object:
-    """Every publication, revision and withdrawal, once and in the order of the log. One cursor keeps a mirror.
+    """Every publication, revision and withdrawal, once and in log order. One cursor keeps a mirror.
 
     series: The series, by code. Without it, all that you are entitled to.
     """

@@ -61,7 +61,7 @@ class ReportDay:
     report: Term = about("The report.", "day.report")
     date: dt.date = about("The day.", "day.date")
     prices: list[Price] = about(
-        "Its prices, in the order of print: by region, series and period.", length=700
+        "Its prices, in the order of print: by region, series and period.", length=400
     )
     commentary: Commentary | None = about("The editor's account of the day.", "day.commentary")
     tenders: list[Tender] = about("The tenders that were open.", "day.tenders")

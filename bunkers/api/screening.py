@@ -175,7 +175,8 @@ class DecisionInput:
     deal: ID = about("The deal's id.")
     kind: str = about(f"{choices(Kind)}. Before publication, a flag is cleared with `clearFlag`.")
     reason: str = about(
-        f"To exclude: {choices(service.REASONS_FOR[Kind.EXCLUDE])}. Else {choices(service.REASONS_FOR[Kind.ADMIT])}."
+        f"To exclude: {choices(service.REASONS_FOR[Kind.EXCLUDE])}. "
+        f"Otherwise {choices(service.REASONS_FOR[Kind.ADMIT])}."
     )
     rationale: str = about("Why, in public. It must not name a company that clients may not see.")
     series: str | None = about("The one series that it is to hold for. By default, all.", default=None)

@@ -20,7 +20,7 @@ Node = TypeVar("Node")
 class Keyed(NamedTuple):
     """What a list is paged by, where that is not a queryset's own order and its primary key.
 
-    `rows` is a queryset in the order of `keys`, which `read` turns into nodes, or a list sorted by one text key.
+    `rows` is a queryset in the order of `keys`, which `read` turns into nodes, or a list sorted by one key.
     """
 
     rows: QuerySet[Any] | Sequence[Any]

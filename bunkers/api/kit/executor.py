@@ -1,7 +1,7 @@
 """The stock executor, with a short cut that makes a long page several times as fast.
 
-The stock one works out, for every field of every row, its definition, its resolver and how to complete its type.
-Where a field and all that is selected in it are `Plain`, this one does that once, and keeps it as a function.
+For every field of every row, the stock one looks up its definition, its resolver and how to complete its
+type. Where a field and all that is selected in it are `Plain`, this one does that once, as a function.
 """
 
 from contextlib import suppress

@@ -77,7 +77,7 @@ def check_cost(executor: PlanningExecutor) -> None:
     )
     if (cost := _cost(executor, root, fields[0], 1)) > MOST_COST:
         raise exceeded(
-            f"The request would cost {cost:,}, and the limit is {MOST_COST:,}. Ask for smaller pages or fewer fields."
+            f"The request would cost {cost:,}, and the limit is {MOST_COST:,}. Ask for smaller pages."
         )
 
 

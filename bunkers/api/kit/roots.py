@@ -74,6 +74,11 @@ class Error:
     details: list[str] = about("Each fault, where there are several: the bad rows of a sheet, for one.")
 
 
+def as_error(refusal: Refusal) -> Error:
+    """A refusal as a value. An exception that a field gives would be raised."""
+    return Error(**{name: getattr(refusal, name) for name in ("cause", "message", "field", "details")})
+
+
 @output
 class Payload(Generic[Result]):
     """What came of a mutation: a result or an error."""
@@ -84,13 +89,13 @@ class Payload(Generic[Result]):
 
 class _Outcome(NamedTuple):
     result: Any = None
-    error: Refusal | None = None
+    error: Error | None = None
 
 
 class Roots:
     """The queries and mutations of one subject.
 
-    A resolver takes the `Caller`, then its arguments. Its docstring is the field's description, in which a line
+    A resolver takes the `Caller`, then its arguments. Its docstring describes the field, and in it a line
     `name: text` describes an argument. An argument given as null is taken as left out.
     """
 
@@ -130,13 +135,13 @@ class Roots:
                 together([result := resolver(caller, **arguments)], caller)
                 return _Outcome(result)
             except Refusal as refusal:
-                return _Outcome(error=refusal)
+                return _Outcome(error=as_error(refusal))
 
         return _declaration(self.mutations, Payload[kind] | None, roles, run, {"cost": DEAR})
 
 
 def where(rows: QuerySet[Any], **wanted: object) -> QuerySet[Any]:
-    """Apply the filters that were given. A word that its column cannot hold is refused, not met with no rows."""
+    """Apply the filters that were given. A word that its column cannot hold is refused, not just unmatched."""
     columns = {column.name: column for column in rows.model._meta.concrete_fields}
     for name, word in wanted.items():
         if isinstance(word, str) and name in columns and (known := columns[name].choices):

@@ -86,7 +86,7 @@ def _iso(when: dt.date | dt.time | str) -> str:
 SCALARS: dict[object, Any] = {
     Decimal: strawberry.scalar(
         name="Decimal",
-        description='An exact number as a string, such as "601.25": at most 15 digits either side of the point.',
+        description='An exact number as a string, such as "601.25": up to 15 digits each side of the point.',
         serialize=lambda figure: figure if isinstance(figure, str) else numbers.text(figure),
         parse_value=_said_plainly(_decimal),
         parse_literal=_said_plainly(_decimal_literal),

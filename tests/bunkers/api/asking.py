@@ -4,10 +4,10 @@ from django.test import Client
 
 
 class Api:
-    def __init__(self, agency):
+    def __init__(self, agency, tokens=()):
         self.agency = agency
         self.http = Client()
-        self.tokens = {}
+        self.tokens = dict(tokens)
 
     def headers(self, name):
         if name and name not in self.tokens:
