@@ -98,7 +98,12 @@ def _facts(book: Catalogue, rules: m.Methodology) -> Facts:
     else:
         yield "Published", _SCHEDULES[rules.published]
     yield "Cut-off", f"{rules.cutoff:%H:%M} {rules.timezone}" if rules.cutoff else ""
-    yield "Calendar", rules.calendar.replace("_", " ").capitalize()
+    yield (
+        "Calendar",
+        "Every weekday"
+        if rules.calendar == "weekdays"
+        else f"Weekdays, less the holidays of {rules.calendar}",
+    )
     yield "Unit", f"{rules.unit}, rounded once to {figure(Decimal(1).scaleb(-rules.decimals))}"
     yield "Source", rules.source
     yield "Note", rules.note
@@ -144,10 +149,10 @@ def _assessment(rules: m.Assessed) -> Facts:
             "deviations from the median",
         )
     if rules.fallback:
-        yield "With too few deals", _formulas(rules.fallback)
+        yield "Too few deals", _formulas(rules.fallback)
         yield from _operands(rules.fallback)
     else:
-        yield "With too few deals", "Judgement, published with its reasons"
+        yield "Too few deals", "Judgement, published with its reasons"
 
 
 def _formulas(calculation: m.Calculation) -> str:

@@ -15,12 +15,13 @@ from audit.selectors import log, records
 from bunkers.engine import periods, receipts
 from bunkers.engine.assessments import JUDGEMENT_BASES
 from bunkers.engine.market import YEARS
-from bunkers.engine.methodology import Assessed, Formula, Version
+from bunkers.engine.methodology import Assessed, Calculation, Formula, Version
 from bunkers.models import Correction, Decision, MethodologyVersion, Price
 from bunkers.selectors import catalogue, prices, provenance
 from bunkers.selectors.prices import Published
 from bunkers.web.access import Request, page
 from bunkers.web.client import methodology
+from bunkers.web.client.spread import spread
 from bunkers.web.forms import Filters
 
 _GROUNDS = dict(Correction.Ground.choices)
@@ -79,6 +80,7 @@ def why(request: Request, series: str, day: date) -> HttpResponse:
         "rules": version.rules,
         "methodology": methodology.describe(book, version),
         "calculation": _calculation(version, price),
+        "spread": spread(price, inputs),
         "used": [row for row in decided if row[0].included],
         "left_out": [row for row in decided if not row[0].included and row[0].reasons],
         "unused": [row for row in decided if not row[0].included and not row[0].reasons],
@@ -137,7 +139,7 @@ def _choose(request: Request, which: Which, series: str, day: date) -> Chosen:
     return Chosen(price, before, listed)
 
 
-def _calculation(version: Version, price: Published) -> object:
+def _calculation(version: Version, price: Published) -> Calculation | None:
     """The formula that made the price, if one did."""
     rules = version.rules
     if isinstance(rules, Formula):

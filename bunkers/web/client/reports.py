@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from audit.models.people import READERS
-from bunkers.engine.methodology import Assessed
+from bunkers.engine.methodology import Assessed, Curve
 from bunkers.selectors import consultations, notices, reports, series
 from bunkers.web.access import Request, page
 from bunkers.web.forms import Day, Filters, paged
@@ -84,10 +84,10 @@ def board(request: Request, code: str) -> HttpResponse:
 
 
 def _prominence(quote: series.Quoted) -> tuple[bool, int, Decimal]:
-    """Assessments before derived prices, then the newest, then the most traded."""
+    """Assessments and curves before derived prices, then the newest, then the most traded."""
     price = quote.price
     day, volume = (price.date.toordinal(), price.volume) if price else (0, None)
-    return isinstance(quote.version.rules, Assessed), day, Decimal(volume or 0)
+    return isinstance(quote.version.rules, Assessed | Curve), day, Decimal(volume or 0)
 
 
 def _abridged(lines: list[reports.Line]) -> tuple[list[reports.Line], int]:
