@@ -166,7 +166,7 @@ def _contingent(day: _Day) -> Iterator[Flag]:
             yield _flag(
                 "contingent",
                 each.deal,
-                "Its {volume} are declared as linked to another deal.",
+                "It is declared as linked to another deal.",
                 volume=each.volume,
             )
 
