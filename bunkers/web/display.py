@@ -103,7 +103,7 @@ def _time(value: datetime | None, zone: tzinfo | str, *, dated: bool) -> str:
     if not value:
         return NOTHING
     local = value.astimezone(ZoneInfo(zone) if isinstance(zone, str) else zone)
-    name = re.sub(r"^([+-])0?", r"UTC\1", local.tzname() or "")
+    name = re.sub(r"^(?:UTC)?([+-])0?", r"UTC\1", local.tzname() or "").removesuffix(":00")
     text = f"{day(local) if dated else ''} {local:%H:%M} {name}".strip()
     exact = local.isoformat(timespec="seconds")
     return format_html('<time datetime="{0}" title="{0}">{1}</time>', exact, text)

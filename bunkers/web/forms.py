@@ -40,6 +40,12 @@ class ServiceForm(forms.Form):
         request = self.request
         return self.attempt(lambda: service(**self.arguments() | more, actor=request.actor, now=request.now))
 
+    def renew(self, field: str, value: Any) -> None:
+        """Bring a hidden record of what the user saw up to date, on a page that now shows something newer."""
+        if self.is_bound:
+            self.data = self.request.POST.copy()
+            self.data[field] = str(value)
+
     def attempt(self, work: Callable[[], Any]) -> bool:
         """As `run`, for any work. Its answer is kept in `result`, and a refusal lands on its field."""
         if not self.is_valid():

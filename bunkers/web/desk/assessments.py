@@ -10,6 +10,7 @@ from audit.models.people import STAFF
 from bunkers.engine.drafts import Draft
 from bunkers.models import Analysis, Assessment, Deal, Decision, Judgement, Price
 from bunkers.selectors import assessments, board, catalogue, prices
+from bunkers.web import display
 from bunkers.web.access import Request, page
 from bunkers.web.charts import Line, line_chart
 from bunkers.web.desk import plot
@@ -108,6 +109,9 @@ def _curve(draft: Draft, last: dict[str, str | None], last_day: date | None) -> 
     lines = [Line("This day", [(each.period, each.value) for each in months])]
     if last_day:
         lines.append(
-            Line(f"Published for {last_day}", [(each.period, last.get(each.period)) for each in months])
+            Line(
+                f"Published for {display.day(last_day)}",
+                [(each.period, last.get(each.period)) for each in months],
+            )
         )
     return line_chart(lines, title="The forward months", unit=draft.case.rules.unit)

@@ -22,6 +22,7 @@ from bunkers.web.display import words
 from bunkers.web.forms import Day, Filters, ServiceForm, done, offer
 
 MOST_REFUSALS = 8
+URGENT = ("needs_review", "needs_judgement", "blocked")
 
 
 class BoardFilters(Filters):
@@ -89,6 +90,7 @@ def board(request: Request) -> HttpResponse:
         else None,
         "earlier": reading.unsigned_before(day),
         "stamp": stamp,
+        "urgent": URGENT,
         "settled": reading.SETTLED,
     }
     return render(request, "desk/board.html", context)
@@ -114,7 +116,7 @@ def _signed(request: Request, signing: prices.Signing) -> HttpResponse:
 
 
 def _groups(lines: list[Line], report: str | None) -> list[tuple[str, list[Line]]]:
-    """By report and region, and within each, the prices that are made from deals first."""
+    """Those that need a person, then the rest by report and region, with prices from deals first."""
     reports = catalogue.current().terms["report"]
 
     def heading(line: Line) -> tuple[str, str]:
@@ -124,8 +126,11 @@ def _groups(lines: list[Line], report: str | None) -> list[tuple[str, list[Line]
     def order(line: Line) -> tuple[Any, ...]:
         return heading(line), not isinstance(line.rules, Traded), line.rules.name or line.series
 
-    grouped = groupby(sorted(lines, key=order), heading)
-    return [(" · ".join(filter(None, names)), list(group)) for names, group in grouped]
+    ordered = sorted(lines, key=order)
+    urgent = [line for line in ordered if line.state in URGENT]
+    rest = groupby((line for line in ordered if line.state not in URGENT), heading)
+    groups = [(" · ".join(filter(None, names)), list(group)) for names, group in rest]
+    return [("These need a person", urgent), *groups] if urgent else groups
 
 
 def _region(code: str) -> str:

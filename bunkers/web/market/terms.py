@@ -21,7 +21,7 @@ _DAYS_AHEAD = re.compile(r"\+([0-9]{1,3})")
 _TIMES = ("traded_at", "received_at")
 _DAYS = ("delivery_start", "delivery_end")
 _MARKET = ("location", "grade", "basis")
-_LESSER = ("broker", "unit", "period", "index", "confidential", "linked", "confirmed", "notes")
+_LESSER = ("unit", "period", "index", "confidential", "linked", "confirmed", "notes")
 
 
 def _line(label: str | None = None, example: str = "", *, required: bool = False) -> forms.CharField:
@@ -32,17 +32,17 @@ def _line(label: str | None = None, example: str = "", *, required: bool = False
 class TermsForm(ServiceForm):
     """In the order in which a deal is told on the telephone."""
 
-    market = forms.CharField(help_text="Location, grade and basis.")
+    market = forms.CharField(label="Market: location, grade and basis")
     kind = forms.ChoiceField(choices=[(kind, kind.capitalize()) for kind in KINDS])
     price = Figure()
     volume = Figure(required=False)
-    delivery_start = _line("Delivery from", "+7 or 2025-03-19")
-    delivery_end = _line("Delivery to", "+8 or 2025-03-20")
     seller = _line()
     buyer = _line()
+    broker = _line()
+    delivery_start = _line("Delivery from", "+7 or 2025-03-19")
+    delivery_end = _line("Delivery to", "+8 or 2025-03-20")
     traded_at = _line("Traded", "Now, or 10:30")
     received_at = _line("Received", "Now, or 10:45")
-    broker = _line()
     unit = forms.ChoiceField(
         label="Volume unit",
         required=False,
@@ -87,7 +87,7 @@ class TermsForm(ServiceForm):
     @property
     def lesser_fields(self) -> list[BoundField]:
         rest = [name for name in _LESSER if name in self.fields]
-        return [self[name] for name in (*rest[:4], *self.properties, *rest[4:])]
+        return [self[name] for name in (*rest[:3], *self.properties, *rest[3:])]
 
     def terms(self) -> dict[str, Any]:
         """What was typed, with the market in codes, and times and days worked out in the market's zone."""
@@ -115,6 +115,7 @@ class TermsForm(ServiceForm):
 class EntryForm(TermsForm):
     source = _line(required=True)
     ref = _line("Source's reference", required=True)
+    field_order = ["market", "kind", "price", "volume", "seller", "buyer", "broker", *_DAYS, "source", "ref"]
 
     def arguments(self) -> dict[str, Any]:
         terms = self.terms()
