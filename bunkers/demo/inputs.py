@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from random import Random
 from typing import get_args
 from zlib import crc32
@@ -42,6 +42,7 @@ class Inventor:
 
     def __init__(self, book: Catalogue, *, seed: int = 0, present: datetime | None = None) -> None:
         self.book, self.seed, self.present = book, seed, present
+        self.price = lru_cache(maxsize=4096)(self._price)
 
     def deals(self, day: date, codes: Collection[str] | None = None, *, more: int = 0) -> list[Submission]:
         """Deals, bids, offers and postings for the series that are due. Each average gets `more` deals."""
@@ -109,7 +110,7 @@ class Inventor:
                 )
         return found
 
-    def price(self, code: str, day: date, period: str = "") -> Decimal:
+    def _price(self, code: str, day: date, period: str = "") -> Decimal:
         """The middle of a series' market. A strip is the mean of its months, so quotes never contradict."""
         rules = self.book.describing(code, day).rules
         if len(months := horizon.months_of(period)) > 1:
@@ -202,7 +203,9 @@ class Inventor:
         if isinstance(curve := self.book.describing(self._quoted.get(code, code), day).rules, Curve):
             strips = horizon.published(curve, day)
             quarters = [name for name in strips if periods.named(name).length == "quarter"]
-            return [*strips[:4], *quarters[1:4], strips[-1]]
+            # A year whose quarters are all quoted might miss their mean by a rounding.
+            year = strips[-1:] if periods.named(strips[-1]).last > periods.named(quarters[3]).last else []
+            return [*strips[:4], *quarters[1:4], *year]
         if code.endswith(".half-months"):
             return [each.name for each in periods.containing(day, "half_month").onwards(6)]
         if code.startswith(_FUTURES) or code.endswith((".swaps", ".cma")):
