@@ -1,0 +1,1 @@
+"""What runs inside a measured process, on the store that its environment names. Each returns its findings."""
