@@ -7,6 +7,7 @@ messages. Both are left out. What remains says which error it was and where it w
 import json
 import logging
 import re
+import signal
 import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping
@@ -18,6 +19,7 @@ from django.http import HttpRequest, HttpResponseBase
 _OURS = ("audit", "bunkers", "config")
 _FIELDS = ("reference", "method", "route", "status", "milliseconds", "job", "kind")
 _SECRETS = re.compile(r"ull_[\w-]+|(?<=bearer )\S+|(?<=://)[^/\s]*(?=@)", re.IGNORECASE)
+_SIGNALS = frozenset(signal.Signals.__members__)
 _LEFT_OUT = "[withheld]"
 logger = logging.getLogger(__name__)
 
@@ -47,7 +49,8 @@ def _message(record: logging.LogRecord) -> str:
     def shown(value: object) -> object:
         if isinstance(value, BaseException):
             return _name(value)
-        return value if ours or value is None or isinstance(value, int | float) else _LEFT_OUT
+        harmless = isinstance(value, int | float | None) or (isinstance(value, str) and value in _SIGNALS)
+        return value if ours or harmless else _LEFT_OUT
 
     try:
         if isinstance(record.args, Mapping):

@@ -71,8 +71,8 @@ class _Children:
             stdout=subprocess.DEVNULL,
             env=self.environment,
             pass_fds=sockets,
-            # Ctrl-C reaches the whole group, and would give a traceback in a child that is still loading.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_IGN),
+            # Ctrl-C reaches the whole group, but only this process is to act on it.
+            preexec_fn=lambda: signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT]),
         )
         self.running[command] = child, time.monotonic()
 

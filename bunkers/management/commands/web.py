@@ -1,5 +1,6 @@
 import logging
 import os
+import signal
 from argparse import SUPPRESS
 from typing import Any
 
@@ -33,6 +34,8 @@ class Command(processes.ProcessCommand):
             timeout=120,
             graceful_timeout=processes.GRACE_SECONDS if options["supervised"] else 30,
             limit_request_line=8190,
+            # Ctrl-C is the master's to pass on. A threaded worker that is told twice can hang.
+            post_worker_init=lambda worker: signal.signal(signal.SIGINT, signal.SIG_IGN),
             logger_class=_Logger,
             control_socket_disable=True,
             worker_tmp_dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else None,
