@@ -3,7 +3,7 @@ BIN := .venv/bin
 DJANGO := $(BIN)/python -m django
 SCHEMA := $(DJANGO) shell --settings tests.settings -v 0 -c "from config.schema import schema; print(schema)"
 
-.PHONY: run test install lint schema bench
+.PHONY: run test install lint schema faults bench
 
 run: install  ## Build the demonstration agency, and serve it
 	$(BIN)/ullage demo
@@ -30,6 +30,9 @@ lint: install
 
 schema: install  ## Write schema.graphql again
 	$(SCHEMA) > schema.graphql.new && mv schema.graphql.new schema.graphql
+
+faults: install  ## Kill real processes 100 times on each database. It needs PostgreSQL's and Redis's programs
+	FAULT_KILLS=100 $(BIN)/pytest --quiet -m services -rP --show-capture stdout tests/faults/test_kills.py
 
 bench: install
 	$(BIN)/python -m benchmarks
