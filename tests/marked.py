@@ -100,8 +100,8 @@ def unmarked_fields():
 class Marked(Agency):
     """Monday to Wednesday are published, and Thursday and Friday are drafts. `ids` has records by their state."""
 
-    def __init__(self):
-        super().__init__(CATALOGUE + MORE_SERIES)
+    def __init__(self, more_series=""):
+        super().__init__(CATALOGUE + MORE_SERIES + more_series)
         self.ids = SimpleNamespace()
         self._people()
         self._published_days()
