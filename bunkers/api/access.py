@@ -40,11 +40,15 @@ def calling_user(request: HttpRequest) -> User:
     """The token's user, or else the one who is signed in, whose POST must carry a CSRF token."""
     if "Authorization" in request.headers or not isinstance(user := request.user, User):
         return token_user(request)
-    checker = CsrfViewMiddleware(lambda _: HttpResponse())
-    if checker.process_view(request, checker.get_response, (), {}):
+    if CsrfViewMiddleware(_unexempt_view).process_view(request, _unexempt_view, (), {}):
         raise Denial('Send the page\'s CSRF token in the header "X-CSRFToken".', HTTPStatus.FORBIDDEN)
     _hold_to_rate(f"user-{user.id}", timezone.now())
     return user
+
+
+def _unexempt_view(request: HttpRequest) -> HttpResponse:
+    """What Django's check is shown, since it would wave the real view through."""
+    return HttpResponse()
 
 
 def _unknown(message: str) -> Denial:

@@ -220,7 +220,7 @@ def propose_change(
     material: Whether it needs a consultation. If not, a manager's approval adopts it.
     urgency: Why the period for comments must be short.
     """
-    why = {"title": title, "rationale": rationale, "urgency": urgency}
+    why: dict[str, Any] = {"title": title, "rationale": rationale, "urgency": urgency}
     return service.propose_change(**why | vars(change) | caller.acting, material=material)
 
 

@@ -188,9 +188,9 @@ class DecisionInput:
 
 
 def ruling_of(decision: DecisionInput) -> Ruling:
-    fields = stated(decision)
-    ids = {name: position(fields[name], name) for name in fields.keys() & {"deal", "twin", "reverses"}}
-    return Ruling(**fields | ids | {"despite": tuple(decision.despite or ())})
+    fields = stated(decision, "despite")
+    fields |= {name: position(fields[name], name) for name in fields.keys() & {"deal", "twin", "reverses"}}
+    return Ruling(**fields, despite=tuple(decision.despite or ()))
 
 
 @roots.listing(Flag, STAFF)
@@ -280,8 +280,8 @@ def clear_flag(
     series: The one series that it is to hold for. By default, all.
     findings: Your secondary tests.
     """
-    why = {"reason": reason, "rationale": rationale, "note": note}
-    ruling = Ruling(deal=position(deal, "deal"), kind=Kind.CLEAR.value, flag=flag, series=series, **why)  # type: ignore[arg-type]
+    why: dict[str, Any] = {"reason": reason, "rationale": rationale, "note": note}
+    ruling = Ruling(deal=position(deal, "deal"), kind=Kind.CLEAR.value, flag=flag, series=series, **why)
     return service.clear_flag(ruling=ruling, findings=stated(findings) if findings else None, **caller.acting)
 
 

@@ -104,4 +104,4 @@ class Connection(Generic[Node]):
 
     edges: list[Edge[Node]] = about("The rows.", lambda page: [(page, node) for node in page.nodes], length=1)
     page_info: PageInfo = about("Where the page stands.", lambda page: page)
-    total_count: int = about("The length of the whole list, which is slow to count.", Slice.count, cost=100)
+    total_count: int = about("The length of the whole list. It is slow to count.", Slice.count, cost=20_000)

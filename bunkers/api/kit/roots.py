@@ -24,6 +24,7 @@ Resolver = Callable[..., Any]
 Declaration = Callable[[Resolver], Resolver]
 
 EVERYONE = tuple(Role)
+LONGEST_LIST = 5000
 QUERY_COST = 100
 DEAR = 10_000
 """The cost of a mutation, or of a query that runs the engine or scans a table."""
@@ -169,7 +170,7 @@ def _declaration(
         def resolve(info: strawberry.Info, **arguments: Any) -> Any:
             Actor(info.context.user, "api").require(*roles, to=f"use {to_camel_case(name)}")
             for argument, value in arguments.items():
-                _check_text(value, argument)
+                _check_given(value, argument)
             stated = {argument: value for argument, value in arguments.items() if value is not None}
             return run(resolver, info.context, **stated)
 
@@ -200,9 +201,11 @@ def _argument(parameter: inspect.Parameter, described: dict[str, str]) -> inspec
     )
 
 
-def _check_text(value: Any, argument: str) -> None:
-    """PostgreSQL cannot even look for text that holds a NUL."""
+def _check_given(value: Any, argument: str) -> None:
+    """Refuse what a database cannot even look for."""
+    if isinstance(value, list) and len(value) > LONGEST_LIST:
+        raise Refusal(f"A list takes up to {LONGEST_LIST:,} items. Split it.", field=argument)
     if isinstance(value, str) and "\0" in value:
         raise Refusal("Text cannot hold a NUL character. Remove it.", field=argument)
     for part in vars(value).values() if is_dataclass(value) else value if isinstance(value, list) else ():
-        _check_text(part, argument)
+        _check_given(part, argument)

@@ -2,9 +2,10 @@
 
 import logging
 import secrets
+from collections.abc import Awaitable
 from contextlib import nullcontext
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeGuard
 
 import strawberry
 from graphql import DocumentNode, GraphQLError, GraphQLSchema, OperationType, parse, validate
@@ -100,5 +101,6 @@ def _checked(schema: GraphQLSchema, query: str) -> DocumentNode:
     return document
 
 
-def _never(_: Any) -> Any:
+def _never(_: Any) -> TypeGuard[Awaitable[Any]]:
+    """Nothing here is awaitable, and saying so is quicker than looking."""
     return False
