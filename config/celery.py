@@ -27,6 +27,7 @@ app.conf.update(
     beat_scheduler="config.celery:Schedule",
     task_default_queue="ullage",
     task_ignore_result=True,
+    worker_cancel_long_running_tasks_on_connection_loss=True,  # None acks late. It only ends a warning.
     worker_enable_remote_control=False,
     worker_prefetch_multiplier=16,
     worker_redirect_stdouts=False,

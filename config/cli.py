@@ -10,12 +10,13 @@ from audit.refusals import suggestion
 _APPS = ("audit", "bunkers")
 _OTHERS = "Auditing and reports"
 _GROUPS = {
-    "Starting": "demo init serve catalogue",
+    "Starting": "demo init serve",
     "The day's work": "import_deals import_values assess sign_off propose_correction approve_correction "
     "export_prices import_history approve_history",
+    "Methodology": "catalogue show_series compare_catalogue propose_change reviews_due monitor_curves",
     "Checks that need no store": "calculate verify_receipt verify_pack watch",
     _OTHERS: "",
-    "People": "add_user users set_password issue_token revoke_token deactivate_user",
+    "People": "add_user users set_password remove_authenticator issue_token revoke_token deactivate_user",
     "Operations": "web worker beat jobs backup restore rotate_key",
 }
 

@@ -20,6 +20,8 @@ _OURS = ("audit", "bunkers", "config")
 _FIELDS = ("reference", "method", "route", "status", "milliseconds", "job", "kind")
 _SECRETS = re.compile(r"ull_[\w-]+|(?<=bearer )\S+|(?<=://)[^/\s]*(?=@)", re.IGNORECASE)
 _SIGNALS = frozenset(signal.Signals.__members__)
+_WHOLLY_VALUES = {"celery.app.trace": "A task failed.", "django.request": "A request failed."}
+"""Loggers whose messages would say nothing once their values were withheld."""
 _LEFT_OUT = "[withheld]"
 logger = logging.getLogger(__name__)
 
@@ -44,6 +46,8 @@ def _message(record: logging.LogRecord) -> str:
         return type(record.msg).__name__
     if record.name == "gunicorn.error" and record.msg.startswith("Invalid request"):
         return "Invalid request"  # The rest quotes it.
+    if record.name in _WHOLLY_VALUES:
+        return _WHOLLY_VALUES[record.name]
     ours = record.name.partition(".")[0] in _OURS
 
     def shown(value: object) -> object:

@@ -118,7 +118,9 @@ SILENCED_SYSTEM_CHECKS = ["axes.W006"]
 LOCK_SECONDS = 120
 if _database := environment.database():
     _database |= {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}
-    _options = {"connect_timeout": 10, "options": f"-c lock_timeout={LOCK_SECONDS}s"}
+    # With keepalives, a host that vanishes in a write gives the lock up within a minute, not in two hours.
+    _keepalives = "-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3"
+    _options = {"connect_timeout": 10, "options": f"-c lock_timeout={LOCK_SECONDS}s {_keepalives}"}
     _database["OPTIONS"] = _options | _database.get("OPTIONS", {})
 else:
     _database = {

@@ -19,6 +19,7 @@ class Channel(virtual.Channel):
     do_restore = False  # The sweep sends again what a stopping worker held.
 
     def _put(self, queue: str, message: dict[str, Any], **options: Any) -> None:
+        settings.SPOOL.mkdir(mode=0o700, exist_ok=True)  # A `serve` that stops takes the folder away.
         unfinished = settings.SPOOL / f"{time.time_ns()}-{uuid4().hex}"
         try:
             unfinished.write_text(json.dumps(message))

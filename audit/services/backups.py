@@ -1,4 +1,4 @@
-"""A backup is one zip that either database can read: a manifest, every table as JSON lines, keys and uploads."""
+"""A backup is one zip for either database: a manifest, every table as JSON lines, keys and uploads."""
 
 import re
 import shutil
@@ -82,7 +82,7 @@ def restore(*, path: Path, progress: Progress) -> Manifest:
         manifest = msgspec.json.decode(archive.read(_MANIFEST), type=Manifest)
         if manifest.format != FORMAT or not all(map(_KEPT_FILE.fullmatch, manifest.files)):
             raise BadZipFile
-        settings.HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+        files.make_home()
         stored = _migrate_to(manifest)
         with transaction.atomic():
             for done, (name, model) in enumerate(stored.items(), 1):

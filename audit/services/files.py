@@ -13,6 +13,7 @@ from typing import IO
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from django.conf import settings
+from django.db import connection
 
 from audit.proofs.checkpoints import Signer, VerifierKey
 from audit.refusals import Cause, Refusal
@@ -40,6 +41,15 @@ def private(path: Path) -> Iterator[IO[bytes]]:
         os.fsync(folder)
     finally:
         os.close(folder)
+
+
+def make_home() -> None:
+    """The folder may be one that others can read, so what holds sealed data in it is private by itself."""
+    settings.HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+    (settings.HOME / "mail").mkdir(mode=0o700, exist_ok=True)
+    # Closing any handle on an open SQLite file would drop this process's locks on it.
+    if connection.vendor == "sqlite" and not (path := Path(connection.settings_dict["NAME"])).exists():
+        path.touch(mode=0o600)
 
 
 def make_secret() -> None:

@@ -9,7 +9,7 @@ from audit.refusals import Refusal
 
 @transaction.atomic
 def limit(*, role: str, password: str) -> None:
-    """As the tables' owner, make the role if need be, and leave it just the privileges that the work takes."""
+    """As the tables' owner, make the role if need be, and grant it only what the work takes."""
     from psycopg import sql  # Slow to load, and SQLite never needs it.
 
     name = sql.Identifier(role).as_string()

@@ -16,7 +16,7 @@ from bunkers.services import catalogue
 
 def migrate() -> None:
     """Make the home folder and the tables, with their guards."""
-    settings.HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
+    files.make_home()
     files.make_secret()
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
     if settings.DATABASE_APP_ROLE and connection.vendor == "postgresql":

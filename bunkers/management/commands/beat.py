@@ -10,6 +10,4 @@ class Command(processes.ProcessCommand):
     help = "Run the schedule alone. One is enough, and two do no harm."
 
     def work(self, **options: Any) -> None:
-        if not settings.BROKER_URL:
-            settings.SPOOL.mkdir(mode=0o700, exist_ok=True)
         import_string(settings.CELERY_APP).Beat(quiet=True, socket_timeout=None).run()
