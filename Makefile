@@ -32,7 +32,7 @@ schema: install  ## Write schema.graphql again
 	$(SCHEMA) > schema.graphql.new && mv schema.graphql.new schema.graphql
 
 faults: install  ## Kill real processes 100 times on each database. It needs PostgreSQL's and Redis's programs
-	FAULT_KILLS=100 $(BIN)/pytest --quiet -m services -rP --show-capture stdout tests/faults/test_kills.py
+	FAULT_KILLS=100 $(BIN)/pytest --quiet --numprocesses 2 -m services -rP --show-capture stdout tests/faults/test_kills.py
 
 bench: install
 	$(BIN)/python -m benchmarks

@@ -3,6 +3,7 @@
 import json
 import os
 import sqlite3
+import subprocess
 import sys
 from contextlib import closing
 from http.client import HTTPConnection, HTTPException
@@ -14,6 +15,16 @@ from tests.faults.servers import OWNER, OWNER_PASSWORD, PATIENCE, Process, free_
 ROOT = Path(__file__).parents[2]
 APP, APP_PASSWORD = "ullage_app", "the-app's/password"
 NO_ANSWER = (OSError, HTTPException)
+PASSED = "Every table agrees"
+VERIFIER = """
+import sys
+from django.core.management import call_command
+from django.db import connection
+while sys.stdin.readline():
+    call_command("verify_log")
+    connection.close()
+    sys.stdout.flush()
+"""
 
 
 class Deployment:
@@ -28,7 +39,7 @@ class Deployment:
             "ULLAGE_HOME": str(self.home),
             "ULLAGE_TICK_SECONDS": "1",
         }
-        self.postgres = self.database = None
+        self.postgres = self.database = self._verifier = None
         self.tokens, self.processes, self._numbers = {}, [], count()
 
     def use_postgres(self, postgres, database):
@@ -76,7 +87,13 @@ class Deployment:
         return process.output.strip()
 
     def verify(self):
-        assert "Every table agrees" in self.run("verify_log")
+        """`verify_log`, in a process that stays loaded, since starting takes longer than checking."""
+        if self._verifier is None:
+            self._verifier = self.start("shell", "--no-imports", "--command", VERIFIER, stdin=subprocess.PIPE)
+        verifier, passed = self._verifier, self._verifier.output.count(PASSED)
+        os.write(verifier.stdin.fileno(), b"\n")
+        until(lambda: verifier.output.count(PASSED) > passed or verifier.poll() is not None, "verify_log")
+        assert verifier.returncode is None, verifier.output
 
     def close(self):
         for process in self.processes:
@@ -135,7 +152,10 @@ class Deployment:
             connection.executescript("PRAGMA busy_timeout = 0; BEGIN IMMEDIATE; ROLLBACK")
         except sqlite3.OperationalError:
             return True
+        finally:
+            connection.execute("PRAGMA busy_timeout = 30000")
         return False
 
-    def has_no_jobs(self):
-        return not self.count("audit_job", "state <> 'done'")
+    def has_no_jobs(self, connection=None):
+        query = "SELECT 1 FROM audit_job WHERE state <> 'done'"
+        return not (connection.execute(query).fetchall() if connection else self.rows(query))

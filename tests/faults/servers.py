@@ -1,4 +1,4 @@
-"""PostgreSQL and Redis instances of the tests' own, on free loopback ports. Every wait here has a deadline."""
+"""PostgreSQL and Redis instances of the tests' own, on free loopback ports. Every wait has a deadline."""
 
 import os
 import shutil
@@ -18,7 +18,7 @@ PATIENCE = 90
 OWNER, OWNER_PASSWORD = "ullage_owner", "the-owner's/password"
 
 
-def until(condition, what, every=0.05, patience=PATIENCE):
+def until(condition, what, every=0.1, patience=PATIENCE):
     deadline = time.monotonic() + patience
     while not (found := condition()):
         assert time.monotonic() < deadline, f"Waited in vain for {what}."
@@ -37,8 +37,8 @@ class Process(subprocess.Popen):
     def __init__(self, command, log, **options):
         self.log, self.gone = log, False
         with log.open("ab") as file:
-            streams = {"stdin": subprocess.DEVNULL, "stdout": file, "stderr": file}
-            super().__init__([str(each) for each in command], **streams, start_new_session=True, **options)
+            options = {"stdin": subprocess.DEVNULL, "stdout": file, "stderr": file} | options
+            super().__init__([str(each) for each in command], **options, start_new_session=True)
 
     @property
     def output(self):
@@ -62,6 +62,8 @@ class Process(subprocess.Popen):
             os.killpg(self.pid, signal.SIGKILL)
             self.wait(PATIENCE)
             until(lambda: not self.family(), "the killed processes to go", every=0.01)
+        if self.stdin:
+            self.stdin.close()
         self.gone = True
 
 

@@ -1,4 +1,4 @@
-"""Backups that are damaged, altered or aimed at a store. tests/faults/test_installing.py restores a large one."""
+"""Backups that are damaged, altered or aimed at a store. test_installing.py restores a large one."""
 
 import json
 import zipfile

@@ -37,7 +37,7 @@ class Killer:
     def command(self, step, arguments):
         """Returns whether the command had said that it was done."""
         process = self.deployment.start(*arguments)
-        self._kill(step, process, lambda: process.poll() is not None)
+        self._kill(step, process, lambda probe: process.poll() is not None)
         self.deployment.verify()
         assert process.returncode in (0, -9), process.output
         return process.returncode == 0
@@ -46,7 +46,7 @@ class Killer:
         """Returns whether the server had answered."""
         with ThreadPoolExecutor(1) as pool:
             sent = pool.submit(send)
-            self._kill(step, self.web, sent.done)
+            self._kill(step, self.web, lambda probe: sent.done())
             error = sent.exception(PATIENCE)
         assert error is None or isinstance(error, NO_ANSWER), error
         self.web = self.deployment.start_web()
@@ -67,7 +67,9 @@ class Killer:
 
     def _kill(self, step, process, is_over):
         with closing(self.deployment.connect()) as probe:
-            until(lambda: self.deployment.is_writing(probe) or is_over(), f"{step} to begin", every=0.004)
+            until(
+                lambda: self.deployment.is_writing(probe) or is_over(probe), f"{step} to begin", every=0.008
+            )
             time.sleep(self.random.uniform(0, self.longest[step]))
             inside = self.deployment.is_writing(probe)
         process.destroy()
@@ -77,7 +79,7 @@ class Killer:
 
 
 def whole(found, acknowledged, *, before, after):
-    """A step is all there, or it is not there at all and was not acknowledged. Returns whether it is there."""
+    """Whether a step is there. It must be all there, or else wholly absent and not acknowledged."""
     assert found == after or (found == before and not acknowledged)
     return found == after
 

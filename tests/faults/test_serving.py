@@ -59,7 +59,9 @@ def test_it_refuses_to_start_on_what_is_unsafe_or_missing(embedded):
     with socket.create_server(("127.0.0.1", embedded.port)):
         assert "Choose another with --port" in refusal()
     [key] = embedded.home.glob("keys/*.pem")
-    assert {path.stat().st_mode & 0o777 for path in key.parent.iterdir()} == {0o600}
+    assert {
+        path.stat().st_mode & 0o777 for path in (*key.parent.iterdir(), embedded.home / "ullage.sqlite3")
+    } == {0o600}
     key.chmod(0o644)
     assert "chmod 600" in refusal()
     key.unlink()
