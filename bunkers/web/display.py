@@ -24,6 +24,8 @@ _TONES = {
     "warn": "needs_review needs_judgement proposed open flagged pending due",
     "bad": "missing_input excluded challenged failed overdue withdrawn blocked",
 }
+# CST is both Shanghai's and Houston's.
+_AMBIGUOUS_ZONES = ("CST", "IST")
 _TONE_OF = {state: tone for tone, states in _TONES.items() for state in states.split()}
 _WORDS = {
     "vwa": "volume-weighted",
@@ -103,7 +105,9 @@ def _time(value: datetime | None, zone: tzinfo | str, *, dated: bool) -> str:
     if not value:
         return NOTHING
     local = value.astimezone(ZoneInfo(zone) if isinstance(zone, str) else zone)
-    name = re.sub(r"^(?:UTC)?([+-])0?", r"UTC\1", local.tzname() or "").removesuffix(":00")
+    name = local.tzname() or ""
+    if not name.isalpha() or name in _AMBIGUOUS_ZONES:
+        name = re.sub(r"([+-])0?([0-9]+)([0-9]{2})", r"UTC\1\2:\3", f"{local:%z}").removesuffix(":00")
     text = f"{day(local) if dated else ''} {local:%H:%M} {name}".strip()
     exact = local.isoformat(timespec="seconds")
     return format_html('<time datetime="{0}" title="{0}">{1}</time>', exact, text)
@@ -128,6 +132,12 @@ def stated(value: object) -> str:
         case dict():
             return ", ".join(f"{words(name)} {each}" for name, each in value.items()) or "none"
     return "none" if value is None or value == "" else str(value)
+
+
+@register.filter
+def obstacle(message: str) -> str:
+    """What holds up a draft, with a flag's code as it is said."""
+    return re.sub(r"^Open flag (\w+)", lambda found: f"{words(found[1]).capitalize()} flag", message)
 
 
 @register.filter

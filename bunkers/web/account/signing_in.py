@@ -50,6 +50,7 @@ def sign_in(request: Request) -> HttpResponse:
     if log.is_demonstration():
         present = set(User.objects.filter(is_active=True).values_list("username", flat=True))
         cast = {name: work for name, work in DEMONSTRATION_CAST.items() if name in present}
+        form.fields["username"].widget.attrs["autofocus"] = False
     return render(request, "account/sign_in.html", {"form": form, "cast": cast})
 
 

@@ -74,7 +74,9 @@ def plot(draft: Draft, result: Result, taken: Sequence[Input], cutoff: datetime 
         else (("Price", result.value),)
     )
     levels = {name: level for name, level in ends if level is not None}
-    y = charts.figure_axis([*(price for _, price in priced), *levels.values()])
+    figures = [*(price for _, price in priced), *map(Fraction, levels.values())]
+    margin = (max(figures) - min(figures)) / 25
+    y = charts.figure_axis([min(figures) - margin, max(figures) + margin])
     times = [each.use.deal.traded_at for each, _ in priced] + [cutoff] * bool(cutoff)
     start = (
         (min(filter(None, times)) - HOUR / 4)

@@ -92,6 +92,8 @@ def test_figures_keep_their_decimals_and_times_show_their_zone():
     ]
     assert display.price({"value": "2", "low": "1", "high": "3"}) == "1 \u2013 3"
     assert ">19:00 UTC+8<" in display.clock(SINGAPORE_EVENING, "Asia/Singapore")
+    assert ">19:00 UTC+8<" in display.clock(SINGAPORE_EVENING, "Asia/Shanghai")
+    assert ">16:30 UTC+5:30<" in display.clock(SINGAPORE_EVENING, "Asia/Kolkata")
     assert "2025 07:00 EDT<" in display.moment(SINGAPORE_EVENING, "America/New_York")
     assert display.days((date(2025, 3, 31), date(2025, 4, 2))) == "31 Mar \u2013 2 Apr"
     assert "&lt;b&gt;" in display.badge("<b>")
