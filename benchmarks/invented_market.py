@@ -1,6 +1,6 @@
 """250 invented days of one honest market, and the same days with five patterns planted in them.
 
-docs/surveillance.md states the assumptions. They were chosen before anything was measured.
+docs/surveillance.md states the assumptions, and when each set was chosen.
 """
 
 from dataclasses import dataclass, field
@@ -42,6 +42,7 @@ REPORTERS, EDITORS = (1, 2, 3), (4, 5)
 SECOND_REPORT = "second"
 _SELLERS = [f"Seller {rank}" for rank in range(15)]
 _BUYERS = [f"Buyer {rank}" for rank in range(80)]
+_REGULAR_BUYERS = 35
 _OPENS, _TRADING_MINUTES, _MINUTES_TO_CUTOFF = time(9), 570, 600
 
 
@@ -75,7 +76,9 @@ class Session:
         )
 
 
-def honest(seed: int) -> list[Session]:
+def honest(seed: int, *, hub: bool = False) -> list[Session]:
+    """A hub is quoted both ways every half hour, and its buyers are regulars."""
+    buyers = _BUYERS[:_REGULAR_BUYERS] if hub else _BUYERS
     random, level, sessions = Random(seed), 600.0, []
     premiums = {seller: random.gauss(0, 0.001) for seller in _SELLERS}
     for number, day in enumerate(DAYS):
@@ -87,18 +90,18 @@ def honest(seed: int) -> list[Session]:
         session = Session(day, levels)
         for minute in range(_TRADING_MINUTES):
             if random.random() < 12 / _TRADING_MINUTES:
-                _deal(session, minute, nerves, premiums, random)
-        for kind, side in (("bid", -1), ("offer", 1)) * 3:
-            minute = random.randrange(_TRADING_MINUTES)
+                _deal(session, minute, nerves, buyers, premiums, random)
+        for count, (kind, side) in enumerate((("bid", -1), ("offer", 1)) * (20 if hub else 3)):
+            minute = count // 2 * 30 if hub else random.randrange(_TRADING_MINUTES)
             quote = session.report(kind, minute, minute, side * nerves * 0.003, 1000, source="Broker")
             session.reports.append(quote)
         sessions.append(session)
     return sessions
 
 
-def planted(seed: int) -> list[Session]:
+def planted(seed: int, *, hub: bool = False) -> list[Session]:
     """The honest market, with the four patterns that lie in the deals. The fifth is in the decisions."""
-    random, sessions = Random(f"planted {seed}"), honest(seed)
+    random, sessions = Random(f"planted {seed}"), honest(seed, hub=hub)
     for number in PLANTED["concentration"]:
         sessions[number].reports = [
             replace(each, seller=DOMINANT, source=each.buyer)
@@ -120,10 +123,12 @@ def planted(seed: int) -> list[Session]:
     return sessions
 
 
-def _deal(session: Session, minute: int, nerves: int, premiums: dict[str, float], random: Random) -> None:
+def _deal(
+    session: Session, minute: int, nerves: int, buyers: list[str], premiums: dict[str, float], random: Random
+) -> None:
     buyer, seller = (
         random.choices(names, [1 / (rank + 2) for rank in range(len(names))])[0]
-        for names in (_BUYERS, _SELLERS)
+        for names in (buyers, _SELLERS)
     )
     if random.random() < 0.003:
         buyer = f"Newcomer {session.day} {minute}"

@@ -73,9 +73,9 @@ class Year:
         self.alerts.append(finding)
 
 
-def simulate(seed: int, *, plant: bool, thresholds: str = "") -> Year:
+def simulate(seed: int, *, plant: bool, hub: bool = False, thresholds: str = "") -> Year:
     """Draft, decide, publish and surveil each day in turn."""
-    sessions: list[Session] = market.planted(seed) if plant else market.honest(seed)
+    sessions: list[Session] = (market.planted if plant else market.honest)(seed, hub=hub)
     book = load([Document("invented.toml", market.CATALOGUE + thresholds)])
     desk = Desk(book, (report for session in sessions for report in session.reports))
     random, year = Random(f"decisions {seed}"), Year()
@@ -127,12 +127,13 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--markets", type=int, default=10, help="how many markets to invent")
     parser.add_argument("--wider", action="store_true", help=f"screen with {WIDER}")
+    parser.add_argument("--hub", action="store_true", help="invent closely quoted markets of regulars")
     options = parser.parse_args()
     seeds, thresholds = (
         range(FIRST_SEED, FIRST_SEED + max(options.markets, 1)),
         WIDER if options.wider else "",
     )
-    honest = [simulate(seed, plant=False, thresholds=thresholds) for seed in seeds]
+    honest = [simulate(seed, plant=False, hub=options.hub, thresholds=thresholds) for seed in seeds]
     counts = sum((year.counts for year in honest), Counter[str]())
     shares = [year.counts["flagged"] / year.counts["deals"] for year in honest]
     print(f"Simulated data: {len(seeds)} markets of {len(DAYS)} days.")
@@ -148,7 +149,7 @@ def main() -> None:
     if options.wider:
         # These thresholds change no price, so surveillance would find the same again.
         return
-    planted = [simulate(seed, plant=True) for seed in seeds]
+    planted = [simulate(seed, plant=True, hub=options.hub) for seed in seeds]
     for pattern in PATTERNS:
         false = sum(alert.pattern == pattern for year in honest for alert in year.alerts)
         found = sum(year.found(pattern) for year in planted)
