@@ -1,6 +1,6 @@
 """An agency with one of everything, in which all that is sealed holds a marker.
 
-The cast's `client`, `products_client` and `contributor` are outsiders: nothing that they can reach may hold one
+The cast's `client`, `products_client` and `contributor` are outsiders: nothing that they reach may hold one
 of `Marked.secrets`. The staff, and the rival client and contributor, have the marker in their very names.
 """
 
@@ -50,6 +50,8 @@ OUTSIDERS = ("client", "products_client", "contributor")
 UNMARKABLE = {
     "assessment.figures": "Numbers. A draft's are UNSIGNED.",
     "correction.preview": "Numbers. A proposal's are UNSIGNED.",
+    "flag.message": "A sentence that names nobody, which is itself among the secrets.",
+    "assessment.problems": "They quote the flags' messages.",
     "token.digest": "A hash, which is itself among the secrets.",
     "upload.digest": "A hash, which is itself among the secrets.",
     "evidence.digest": "A hash, which is itself among the secrets.",
@@ -98,7 +100,7 @@ def unmarked_fields():
 
 
 class Marked(Agency):
-    """Monday to Wednesday are published, and Thursday and Friday are drafts. `ids` has records by their state."""
+    """Monday to Wednesday are published; Thursday and Friday are drafts. `ids` has records by state."""
 
     def __init__(self, more_series=""):
         super().__init__(CATALOGUE + MORE_SERIES + more_series)
@@ -115,6 +117,7 @@ class Marked(Agency):
         self.work()
         hashed = (Token, models.Upload, models.Evidence)
         self.secrets = [MARKER, UNSIGNED, *(row.digest for model in hashed for row in model.objects.all())]
+        self.secrets += {flag.message.lower() for flag in models.Flag.objects.all()}
 
     def leaks(self, text):
         """The secrets that a text holds."""

@@ -1,4 +1,4 @@
-"""Requests a minute, counted in small files: every process sees them, and no read waits for the log's lock."""
+"""Requests a minute, counted in small files: every process sees them, and none waits for the log's lock."""
 
 import fcntl
 import logging

@@ -142,7 +142,7 @@ class Roots:
 
 
 def where(rows: QuerySet[Any], **wanted: object) -> QuerySet[Any]:
-    """Apply the filters that were given. A word that its column cannot hold is refused, not just unmatched."""
+    """Apply the filters that were given. A word that its column cannot hold is refused aloud."""
     columns = {column.name: column for column in rows.model._meta.concrete_fields}
     for name, word in wanted.items():
         if isinstance(word, str) and name in columns and (known := columns[name].choices):

@@ -23,7 +23,9 @@ def sheet(text):
 
 DEAL = """deal: {ref: "N1", tradedAt: "2025-03-13T10:00:00+08:00", location: "singapore", grade: "vlsfo",
     basis: "dob", price: 601.25, volume: "900", quality: [{name: "sulphur", value: "0.4"}] %s}"""
-DEALS = "ref,traded_at,location,grade,basis,price,volume,source\nU1,2025-03-13 10:00,singapore,vlsfo,dob,601,900,Tern\n"
+DEALS = """ref,traded_at,location,grade,basis,price,volume,source
+U1,2025-03-13 10:00,singapore,vlsfo,dob,601,900,Tern
+"""
 CHANGES = 'changes: [{field: "deliveryEnd", value: "2025-03-22"}], reason: "Misheard."'
 CHANGE = 'change: {series: "barges", toml: "decimals = 1"}'
 WHY = 'reason: "It was mistaken."'
@@ -145,7 +147,8 @@ MUTATIONS = {
     "signOff": ("E", 'series: "cargoes", date: "2025-03-13", digest: "$ready_digest"'),
     "signOffDay": (
         "E",
-        'date: "2025-03-13", drafts: [{series: "cargoes", digest: "$ready_digest"}, {series: "vlsfo", digest: "0"}]',
+        'date: "2025-03-13", drafts: [{series: "cargoes", digest: "$ready_digest"}, '
+        '{series: "vlsfo", digest: "0"}]',
     ),
     "recordDoubt": ("RE", f'deal: $open_deal, flag: "challenged", {NOTE}'),
     "clearFlag": (

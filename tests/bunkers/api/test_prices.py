@@ -10,7 +10,8 @@ from tests.agency import DAY, MONDAY
 
 ONE = '{ price(series: "%s", date: "2025-03-12" %s) { %s } }'
 FEED = """query($after: String, $first: Int) { priceChanges(first: $first, after: $after) {
-    edges { node { id series { code } date revision value withdrawn } } pageInfo { hasNextPage endCursor } } }"""
+    edges { node { id series { code } date revision value withdrawn } }
+    pageInfo { hasNextPage endCursor } } }"""
 
 
 def correct(api):
@@ -20,7 +21,8 @@ def correct(api):
 
 def test_a_price_shows_all_that_it_rests_on(api):
     selection = """series { code unit } period value volume revision change basis
-        inputs { included reasons price volume buyer seller } statistics { deals priceLow volumeTotal shareDeals }
+        inputs { included reasons price volume buyer seller }
+        statistics { deals priceLow volumeTotal shareDeals }
         signOff { role signer reaffirmed } methodology { method formula { value } }"""
     price = api.ask("client", ONE % ("vlsfo", "", selection))
     hidden = {"included": True, "reasons": [], "volume": "1000", "buyer": None, "seller": None}
@@ -41,7 +43,8 @@ def test_a_price_shows_all_that_it_rests_on(api):
 
 def test_a_correction_reaches_the_formula_and_leaves_the_past_as_it_was(api):
     selection = """value revision change correction { ground rationale } revisions { value }
-        methodology { formula { value parameters { name value } } } inputValues { name value revision } receipt"""
+        methodology { formula { value parameters { name value } } }
+        inputValues { name value revision } receipt"""
     before, then = api.ask("client", ONE % ("co2", "", selection)), api.agency.now.isoformat()
     correct(api)
     after = api.ask("client", ONE % ("co2", "", selection))
