@@ -54,7 +54,7 @@ def lines(day: date, *, reader: User, now: datetime) -> list[Line]:
             _read(line, row)
             line.change = last.change(code, day, line.figures.get("period", ""), line.figures.get("value"))
         elif code in history:
-            line.state, line.figures = "imported", history[code]
+            line.state, line.figures = "imported", dict(history[code])
         if line.state == "ready":
             if blocks := obstacles.of(code):
                 line.state, line.blocks = "blocked", blocks

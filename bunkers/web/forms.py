@@ -26,8 +26,8 @@ class ServiceForm(forms.Form):
 
     def __init__(self, request: Request, action: str = "form", **options: Any) -> None:
         sent = request.method == "POST" and request.POST.get("action", "form") == action
-        given = (request.POST, request.FILES) if sent else ()
-        super().__init__(*given, auto_id=f"{action}-%s", label_suffix="", **options)
+        data, files = (request.POST, request.FILES) if sent else (None, None)
+        super().__init__(data, files, auto_id=f"{action}-%s", label_suffix="", **options)
         self.request, self.action = request, action
         self.result: Any = None
 

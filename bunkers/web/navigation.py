@@ -1,8 +1,9 @@
 """The menu, and the page on which each role lands."""
 
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -15,7 +16,8 @@ from bunkers.web.access import roles_of
 PACKAGES = ("desk", "market", "compliance", "governance", "client", "account")
 
 
-class Link(NamedTuple):
+@dataclass(frozen=True)
+class Link:
     """An entry of a sub-package's `NAVIGATION`. It shows to the roles of its view, or to `only` some of them.
 
     The roles in `lands` start on it. `count` says how many things wait there for a user.

@@ -35,8 +35,8 @@ def assessment(request: Request, series: str, day: date) -> HttpResponse:
 
     actions = Actions(request, draft, result, state, cutoff)
     questions = [Question(request, deal) for deal in _questioned(request, draft, settled)]
-    for part in (actions, *questions):
-        if response := part.answer():
+    for answer in (actions.answer, *(question.answer for question in questions)):
+        if response := answer():
             return response
 
     before = prices.prices(request.user, series=[series], last=day - date.resolution).filter(

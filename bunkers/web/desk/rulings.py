@@ -87,9 +87,8 @@ class RulingForm(DecidingForm):
 
     def arguments(self) -> dict[str, Any]:
         given = {name: value for name, value in self.cleaned_data.items() if name not in TESTS}
-        ruling = Ruling(
-            deal=self.deal.id, kind=self.kind, **given | {"despite": tuple(given.get("despite", ()))}
-        )
+        despite = tuple(given.pop("despite", ()))
+        ruling = Ruling(deal=self.deal.id, kind=self.kind, despite=despite, **given)
         return {"ruling": ruling} | ({"findings": self.findings} if self.kind is Kind.CLEAR else {})
 
     def decide(self) -> bool:

@@ -102,7 +102,8 @@ class SheetForm(ServiceForm):
 
     def read(self) -> uploads.Imported:
         """A dry run, unless it is confirmed."""
-        given, by = self.cleaned_data, {"actor": self.request.actor, "now": self.request.now}
+        given = self.cleaned_data
+        by: dict[str, Any] = {"actor": self.request.actor, "now": self.request.now}
         file, kind, options = given["file"], given.get("kind", Upload.Kind.DEALS), self._options()
         if file.size > MOST_BYTES:
             raise Refusal(f"The file is larger than {MOST_BYTES // 2**20} MB. Split it.", field="file")

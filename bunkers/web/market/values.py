@@ -1,6 +1,6 @@
 """Values of external series, and those that the day still lacks."""
 
-from datetime import date
+import datetime as dt
 from typing import Any
 from urllib.parse import urlencode
 
@@ -45,7 +45,7 @@ class ValueForm(FiguresForm):
     )
     field_order = ["series", "date"]
 
-    def __init__(self, request: Request, series: str, day: date) -> None:
+    def __init__(self, request: Request, series: str, day: dt.date) -> None:
         super().__init__(request, "enter", initial={"series": series, "date": day})
         offer(self, "series", _external(day))
 
@@ -132,7 +132,7 @@ def value(request: Request, id: int) -> HttpResponse:
     return render(request, "market/value.html", context)
 
 
-def _external(day: date) -> list[tuple[str, str]]:
+def _external(day: dt.date) -> list[tuple[str, str]]:
     book = catalogue.current()
     return [
         (code, book.describing(code, day).rules.name)

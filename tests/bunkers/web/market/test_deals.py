@@ -9,7 +9,8 @@ from tests.bunkers.web.browsing import browser, send, text
 ENTER = "/market/enter/"
 TYPED = {
     "market": "Singapore VLSFO dob", "kind": "deal", "price": "601.25", "volume": "1,500", "seller": "Mast",
-    "buyer": "Keel", "source": "Mast", "ref": "M1", "traded_at": "1030", "delivery_start": "+7", "sulphur": "0.49",
+    "buyer": "Keel", "source": "Mast", "ref": "M1", "traded_at": "1030", "delivery_start": "+7",
+    "sulphur": "0.49",
 }  # fmt: skip
 
 
