@@ -19,7 +19,10 @@ class Days(Filters):
 
 @page(*READERS)
 def listing(request: Request) -> HttpResponse:
-    quotes = series.quoted(request.user, curves.curves(request.user, request.now.date()))
+    """Outright curves, and then the differentials between them."""
+    taken = curves.curves(request.user, request.now.date())
+    taken.sort(key=lambda each: (each.rules.method != "curve", each.rules.name))
+    quotes = series.quoted(request.user, taken)
     return render(request, "client/curves.html", {"quotes": quotes})
 
 

@@ -67,13 +67,16 @@ def why(request: Request, series: str, day: date) -> HttpResponse:
     decided = [(each, each.decision and _DECISION_REASONS[each.decision.reason]) for each in inputs]
     judgement = provenance.judgements(behind).get(price.id)
     last = prices.LastPrices(Price.objects.filter(id=price.id), before=before)
-    days = prices.prices(request.user, series=[series], before=before).values_list("date", flat=True)
+    followed = price.period if len(listed) > 1 else None
+    others = prices.prices(request.user, series=[series], period=followed, before=before)
+    days = others.values_list("date", flat=True)
     allowed = catalogue.series_for(request.user)
     context = {
         "which": which,
         "price": price,
         "change": last.change(series, day, price.period, price.value),
         "periods": listed,
+        "followed": followed,
         "previous": days.filter(date__lt=day).last(),
         "next": days.filter(date__gt=day).first(),
         "signed": signed,

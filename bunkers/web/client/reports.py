@@ -52,13 +52,7 @@ def first_report(request: Request) -> HttpResponse:
 def report(request: Request, code: str) -> HttpResponse:
     filters = OnDay(request)
     issue = reports.report_day(request.user, code, filters.chosen.get("date"), now=request.now)
-    regions = [
-        (
-            region.name,
-            [_abridged(list(run)) for _, run in groupby(region.lines, lambda line: line.price.series)],
-        )
-        for region in issue.regions
-    ]
+    regions = [(region.name, _abridged(region.lines)) for region in issue.regions]
     context = {"issue": issue, "regions": regions, "filters": filters, "taken": reports.reports(request.user)}
     return render(request, "client/report.html", context)
 
@@ -66,7 +60,7 @@ def report(request: Request, code: str) -> HttpResponse:
 @page(*READERS)
 def boards(request: Request) -> HttpResponse:
     listed = reports.boards(request.user, now=request.now)
-    context = {"quotes": series.quoted(request.user, listed), "label": reports.UNVERIFIED}
+    context = {"quotes": series.quoted(request.user, listed)}
     return render(request, "client/boards.html", context)
 
 
@@ -90,6 +84,8 @@ def _prominence(quote: series.Quoted) -> tuple[bool, int, Decimal]:
     return isinstance(quote.version.rules, Assessed | Curve), day, Decimal(volume or 0)
 
 
-def _abridged(lines: list[reports.Line]) -> tuple[list[reports.Line], int]:
-    """A series' lines to print, and how many are left to its curve."""
-    return lines[:MOST_PERIODS], len(lines[MOST_PERIODS:])
+def _abridged(lines: list[reports.Line]) -> list[tuple[list[reports.Line], int]]:
+    """By name, each series' lines to print, and how many are left to its curve."""
+    by_name = sorted(lines, key=lambda line: (line.name.casefold(), line.price.series))
+    runs = (list(run) for _, run in groupby(by_name, lambda line: line.price.series))
+    return [(run[:MOST_PERIODS], len(run[MOST_PERIODS:])) for run in runs]

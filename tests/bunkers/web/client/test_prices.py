@@ -9,6 +9,8 @@ import pytest
 from django.core.management import call_command
 
 from bunkers.engine.corrections import DealFix, Withdrawal
+from bunkers.services import uploads
+from bunkers.sheets.options import Options
 from tests.agency import DAY, FRIDAY
 from tests.bunkers.web.browsing import browser, text
 
@@ -104,6 +106,18 @@ def test_a_withdrawn_price_has_no_figure_and_says_why(week):
     assert "Price Withdrawn" in said
     assert "Do not use it. Typed wrongly." in said
     assert "822.57" not in text(client.get("/series/weekly/")) + text(client.get("/series/?words=weekly"))
+
+
+def test_imported_history_is_told_apart_and_has_no_receipt(agency):
+    sheet = b"series,date,value\nvlsfo,2025-01-08,555.25\n"
+    imported = uploads.import_history(data=sheet, name="old.csv", options=Options(), **agency.by("reporter"))
+    client, path = browser(agency, "client"), "/series/vlsfo/2025-01-08/"
+    assert client.get(path).status_code == 404
+    uploads.decide_history(upload=imported.upload, approve=True, **agency.by("editor"))
+    said = text(client.get(path))
+    assert "Price 555.25 USD/t Basis Imported" in said
+    assert "Download the receipt" not in said
+    assert client.get(f"{path}receipt/").status_code == 404
 
 
 def test_an_address_that_is_wrong_is_answered_in_words(week):

@@ -8,10 +8,13 @@ from tests.bunkers.web.browsing import browser, text
 from tests.bunkers.web.tables.client import barge
 
 
-def test_a_report_has_its_prices_and_its_commentary_as_text(week):
+def test_a_report_has_its_prices_its_tenders_and_its_commentary_as_text(week):
     reports.sign_commentary(report="bunkers", day=DAY, text="Quiet <b>day</b>.", **week.by("editor"))
+    tender = {"issuer": "Island Power", "side": "buy", "product": "Fuel oil", "issued_on": DAY}
+    reports.list_tender(report="bunkers", **tender, **week.by("editor"))
     response = browser(week, "client").get("/reports/bunkers/", {"date": DAY})
-    assert "Singapore VLSFO delivered USD/t 602.00 0.00" in text(response)
+    assert "USD/t 602.00 0.00" in text(response)
+    assert "Island Power buy Fuel oil" in text(response)
     assert "Quiet &lt;b&gt;day&lt;/b&gt;." in response.text
 
 

@@ -31,7 +31,7 @@ def publish_two_days(agency):
 def test_a_client_lands_on_its_latest_prices(agency):
     publish_two_days(agency)
     said = text(browser(agency, "client").get("/", follow=True))
-    assert "Singapore VLSFO delivered 606.00 +4.00 USD/t 13 Mar 2025" in said
+    assert "Singapore VLSFO delivered USD/t · 13 Mar 2025 606.00 +4.00 USD/t 13 Mar 2025" in said
 
 
 def test_search_takes_words_in_any_order_and_leaves_out_what_is_not_published(agency):
@@ -75,7 +75,7 @@ def test_a_curve_stands_beside_the_day_before_and_each_period_has_a_history(db):
             agency.value(level + month, "quotes", day, f"2025-0{month}")
         agency.sign("curve", day)
     client = browser(agency, "client")
-    assert "2025-04 507.00 +3.00" in text(client.get("/curves/"))
+    assert "2025-04 USD/t · 13 Mar 2025 507.00 +3.00" in text(client.get("/curves/"))
     assert "2025-05 508.00 +3.00 505.00 Quote" in text(client.get("/curves/curve/"))
     assert "This is the last before it." in text(client.get("/curves/curve/?date=2025-03-15"))
     assert "Choose a later one" in text(client.get("/curves/curve/?date=2025-03-01"))
