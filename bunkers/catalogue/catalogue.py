@@ -170,7 +170,8 @@ class Catalogue:
         )
 
     def zone(self, market: MarketKey) -> ZoneInfo:
-        return self.markets[market][-1].rules.zone
+        """UTC for a market that an erratum has left with no reader."""
+        return self.markets[market][-1].rules.zone if market in self.markets else ZoneInfo("UTC")
 
     def volume_units(self, market: MarketKey) -> list[VolumeUnit]:
         """The units in which a market's volumes can be given, its own first."""

@@ -144,7 +144,7 @@ def with_keys(rules: Methodology, toml: str) -> Methodology:
 
 
 def amended(rules: Methodology, keys: Keys) -> Methodology:
-    """Rules with some keys changed. Those in `unset`, such as "cutoff" or "quality.sulphur", are removed first."""
+    """Rules with some keys changed. Those in `unset`, such as "quality.sulphur", are removed first."""
     data, unset = to_data(rules), keys.get("unset", [])
     if not isinstance(unset, list):
         raise Refusal("unset is a list of keys")

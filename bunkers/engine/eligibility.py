@@ -1,6 +1,6 @@
 """Whether a deal meets a series' terms of time, source, quality, size and delivery."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -8,7 +8,17 @@ from typing import get_args
 
 from bunkers.engine import calendars, numbers
 from bunkers.engine.cases import Case, Deal
-from bunkers.engine.methodology import Assessed, DaysForward, Limit, Posted, Traded, Weekday, Window
+from bunkers.engine.methodology import (
+    Assessed,
+    DaysForward,
+    Limit,
+    Methodology,
+    Posted,
+    Traded,
+    Weekday,
+    Window,
+    market_of,
+)
 
 REASONS = {
     "cancelled": "withdrawn by its source",
@@ -103,6 +113,17 @@ class Terms:
             and (forward.min or 0) <= min(ahead)
             and (forward.max is None or max(ahead) <= forward.max)
         )
+
+
+def considered(deals: Iterable[Deal], rules: Methodology, day: date) -> list[Deal]:
+    """Those of a series' market and day. A posted price also reads the days before."""
+    market, (start, end) = market_of(rules), calendars.day_bounds(rules, day)
+    keys, open_ended = market.keys if market else (), isinstance(rules, Posted)
+    return [
+        deal
+        for deal in deals
+        if deal.market in keys and deal.traded_at < end and (open_ended or deal.traded_at >= start)
+    ]
 
 
 def in_unit(volume: Decimal, unit: str, rules: Traded) -> Fraction:

@@ -8,9 +8,9 @@ import msgspec
 from audit.proofs.canonical import digest
 from audit.proofs.entries import Opened
 from audit.refusals import Refusal
-from bunkers.engine import assessments, calendars, drafts, signoffs
+from bunkers.engine import assessments, drafts, signoffs
 from bunkers.engine.cases import FIGURES, Case, Result, Status
-from bunkers.engine.methodology import Posted, market_of
+from bunkers.engine.eligibility import considered
 from bunkers.engine.selection import twin_terms
 
 _REPLAYED = ("period", "basis", "inputs", "sources", "statistics")
@@ -71,17 +71,16 @@ def check_price(price: Opened, sign_off: Opened, results: Sequence[Result]) -> R
 
 
 def _misfits(sign_off: Opened, case: Case, entries: Mapping[int, Opened]) -> Iterator[str]:
-    version, market = case.version, market_of(case.rules)
+    version = case.version
     if (
         version.series != sign_off.data["series"]
         or version.ended
         or (version.applies_from or case.date) > case.date
     ):
         yield f"Entry {version.entry} is not a methodology of this series on this day."
-    start, end = calendars.day_bounds(case.rules, case.date)
+    belonging = {deal.entry for deal in considered(case.deals, case.rules, case.date)}
     for deal in case.deals:
-        in_time = deal.traded_at < end and (deal.traded_at >= start or isinstance(case.rules, Posted))
-        if not (market and deal.market in market.keys and in_time):
+        if deal.entry not in belonging:
             yield f"Entry {deal.entry} is not a deal of this market and day."
     deals = {deal.id: deal for deal in case.deals}
     if len(deals) != len(case.deals) or len({each.key for each in case.values}) != len(case.values):

@@ -163,6 +163,33 @@ class Store:
         return self._states[day]
 
 
+class StoreAtPublication(Store):
+    """For a correction: only the values that were on record before a log position, as they now stand.
+
+    The series in `named` are those that a fix brings in, and they are read in full.
+    """
+
+    def __init__(self, before: int, named: Collection[str]) -> None:
+        super().__init__()
+        self.before, self.named = before, named
+
+    def is_settled(self, series: str, day: date) -> bool:
+        return series not in self.named or super().is_settled(series, day)
+
+    def unsigned_days(self, series: str, first: date, last: date) -> list[date]:
+        return super().unsigned_days(series, first, last) if series in self.named else []
+
+    def values(self, need: Need) -> list[Value]:
+        if need.series in self.named:
+            return super().values(need)
+        model = models.Value if self.catalogue.is_external(need.series, need.last) else models.Price
+        rows = model.objects.filter(
+            series=need.series, date__range=(need.first, need.last), id__lt=self.before
+        )
+        known = set(rows.values_list("series", "date", "period"))
+        return [each for each in super().values(need._replace(latest=False)) if each.key in known]
+
+
 def _rows(external: bool) -> QuerySet[Any]:
     return models.Value.objects.filter(value__isnull=False) if external else prices.standing()
 

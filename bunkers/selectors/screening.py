@@ -4,6 +4,7 @@ from datetime import date, datetime, timedelta
 from statistics import median_high
 from typing import NamedTuple
 
+from django.db.models import QuerySet
 from msgspec.structs import replace
 
 from bunkers.catalogue.catalogue import Catalogue
@@ -11,8 +12,11 @@ from bunkers.engine import assessments as engine
 from bunkers.engine import cases
 from bunkers.engine.cases import Result
 from bunkers.engine.market import MarketKey
-from bunkers.models import Deal, Decision, Exclusion, Inquiry
+from bunkers.engine.methodology import Posted
+from bunkers.engine.methods.posted import EARLIER_POSTINGS
+from bunkers.models import Assessment, Deal, Decision, Exclusion, Inquiry
 from bunkers.selectors import assessments, catalogue, companies
+from bunkers.selectors.market import in_market
 
 TRACK_RECORD_DAYS = 365
 
@@ -55,13 +59,29 @@ class TrackRecord(NamedTuple):
 
 
 def readers(deal: Deal) -> list[tuple[str, date]]:
-    """The assessments that read a deal, as series and date."""
+    """The assessments that read a deal, as series and date: its day's, and a posting's later drafts."""
     book = catalogue.current()
-    return [
+    own_day = [
         (each.series, day)
         for each, day in book.readers(deal.market, deal.traded_at)
         if book.is_due(each.series, day)
     ]
+    return own_day + list(
+        later_readers(deal).filter(state=Assessment.State.DRAFT).values_list("series", "date")
+    )
+
+
+def later_readers(deal: Deal) -> QuerySet[Assessment]:
+    """The assessments of later days that have a posted price among their last postings."""
+    found = Assessment.objects.none()
+    for version in catalogue.current().markets.get(deal.market, ()) if deal.kind == "posted" else ():
+        if isinstance(rules := version.rules, Posted) and rules.market:
+            newer = Deal.objects.filter(in_market(rules.market), kind="posted", traded_at__gt=deal.traded_at)
+            times = list(newer.order_by("traded_at").values_list("traded_at", flat=True)[:EARLIER_POSTINGS])
+            last = times[-1].astimezone(rules.zone).date() if len(times) == EARLIER_POSTINGS else date.max
+            posted_on = deal.traded_at.astimezone(rules.zone).date()
+            found |= Assessment.objects.filter(series=version.series, date__gt=posted_on, date__lte=last)
+    return found.order_by("date")
 
 
 def effects(deal: Deal) -> list[Effect]:

@@ -15,7 +15,7 @@ from audit.selectors.people import Actor
 from audit.services import jobs, mail
 from audit.services.log import Journal, writing
 from bunkers.engine.corrections import Fix
-from bunkers.models import Correction, Notice
+from bunkers.models import Correction, Deal, Notice
 from bunkers.selectors import catalogue, companies
 from bunkers.services import drafts, notices
 from bunkers.services.revisions import Cascade
@@ -47,6 +47,8 @@ def propose(journal: Journal, *, ground: str, rationale: str, fixes: Sequence[Fi
     )
     with transaction.atomic():
         columns = _preview(Cascade(journal, journal.add(correction, "proposed")).run())
+        # A fix may put a company on record for the first time.
+        companies.fit_for_clients(rationale, "rationale")
         transaction.set_rollback(True)
     correction.preview, correction.digest = columns["preview"], columns["digest"]
     return journal.add(correction, "proposed")
@@ -68,8 +70,14 @@ def approve_correction(
             raise Refusal("You proposed this correction. Another editor must approve it.", Cause.OWN_WORK)
         seen = digest or correction.digest
         with transaction.atomic():
-            columns = _preview(Cascade(journal, correction).run())
+            cascade = Cascade(journal, correction).run()
+            columns = _preview(cascade)
             transaction.set_rollback(True)
+        if own := Deal.history.filter(id__in=cascade.fixer.added_deals, history_user=editor).first():
+            raise Refusal(
+                f"It adds deal {own.id}, which you entered or amended. Another editor must approve it.",
+                Cause.OWN_WORK,
+            )
         if columns["digest"] == seen:
             decided = {
                 "decided_by": editor,
@@ -109,6 +117,7 @@ def publish_correction(*, id: int, now: datetime) -> Correction:
         journal = Journal(Actor(correction.decided_by, "schedule"), now)
         columns: dict[str, Any] = {}
         try:
+            journal.actor.require(Role.EDITOR, to="sign a correction")
             with transaction.atomic():
                 cascade = Cascade(journal, correction).run()
                 columns = _preview(cascade)

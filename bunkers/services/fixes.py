@@ -7,15 +7,17 @@ from typing import Any
 
 from audit.models.layouts import layouts
 from audit.refusals import Cause, Refusal, written
-from audit.selectors import records
+from audit.selectors import log, records
 from audit.services.log import Journal
 from bunkers.catalogue import loader
-from bunkers.engine import amendments, corrections, numbers
+from bunkers.engine import amendments, cases, corrections, numbers
+from bunkers.engine.eligibility import considered
 from bunkers.engine.market import Observation
-from bunkers.engine.methodology import Version
+from bunkers.engine.methodology import Methodology, Version, market_of
 from bunkers.models import Assessment, Correction, Deal, Decision, Judgement, SignOff, Value
 from bunkers.selectors import assessments, catalogue, interests, market
 from bunkers.selectors import screening as reading
+from bunkers.selectors.inputs import Store, facts
 from bunkers.services import screening, values
 from bunkers.services.assessments import judgement_columns
 from bunkers.services.catalogue import add_versions
@@ -49,6 +51,7 @@ class Fixer:
         self.edits: dict[tuple[str, date], Edit] = {}
         self.added_deals: list[int] = []
         self._fixed: set[tuple[str, int]] = set()
+        self._errata: set[int] = set()
 
     def edit(self, row: Assessment) -> Edit:
         return self.edits.setdefault((row.series, row.date), Edit(row))
@@ -94,15 +97,13 @@ class Fixer:
             lambda version: changed_columns(self.journal, version, changes) | cancelled,
         )
         for row, entry in holders.items():
-            version = Deal.history.get(pk=successors[entry]).instance
-            readers = reading.readers(version)
-            stays = (row.series, row.date) in readers or (
-                version.kind == "posted" and version.traded_at.date() <= row.date
-            )
-            self.edit(row).swaps[entry] = version.entry if stays else None
-            for other in _published_readers(version):
-                if other not in holders and version.entry not in self.edit(other).added:
-                    self._take_in(other, version)
+            self.edit(row).swaps[entry] = successors[entry]
+        for entry, successor in successors.items():
+            was, version = (Deal.history.get(pk=each).instance for each in (entry, successor))
+            passed = {*holders, *_published_readers(was)}
+            for row in _published_readers(version):
+                if row not in passed and version.received_at < first_sign_off(row).recorded_at:
+                    self._take_in(row, version)
 
     def _added_deal(self, fix: corrections.AddedDeal) -> None:
         deal = records.get(Deal, fix.deal)
@@ -111,18 +112,23 @@ class Fixer:
         lacking = [row for row in _published_readers(deal) if row not in holders]
         if not lacking:
             raise Refusal(f"No published price lacks deal {deal.id}.", Cause.CONFLICT, field="deal")
-        for row in lacking:
-            self._take_in(row, deal)
-
-    def _take_in(self, row: Assessment, deal: Deal) -> None:
-        first = SignOff.objects.filter(series=row.series, date=row.date).earliest("id")
-        if deal.received_at >= first.recorded_at:
+        in_time = [row for row in lacking if deal.received_at < first_sign_off(row).recorded_at]
+        if not in_time:
             raise Refusal(
-                f"Deal {deal.id} was received after {row.series} of {row.date} was published. "
+                f"Deal {deal.id} was received after {lacking[0].series} of {lacking[0].date} was published. "
                 "New information is no ground for a correction.",
                 field="deal",
             )
-        self.edit(row).added.append(deal.entry)
+        for row in in_time:
+            self._take_in(row, deal)
+
+    def _take_in(self, row: Assessment, deal: Deal | cases.Deal) -> None:
+        """A deal comes with the decisions that hold for it."""
+        edit = self.edit(row)
+        decided = Decision.objects.filter(
+            deal=deal.id, state=Decision.State.APPROVED, series__in=("", row.series)
+        )
+        edit.added += [deal.entry, *decided.values_list("entry", flat=True)]
         self.added_deals.append(deal.id)
 
     def _value(self, fix: corrections.ValueFix) -> None:
@@ -173,8 +179,8 @@ class Fixer:
 
     def _ruling(self, fix: corrections.Ruling) -> None:
         decision = screening.checked(fix, self.journal.actor.user)
-        holders = [row for row in _holding(decision.deal) if decision.series in ("", row.series)]
-        holders += [edit.row for edit in self.edits.values() if decision.deal.entry in edit.added]
+        taking = (edit.row for edit in self.edits.values() if decision.deal.entry in edit.added)
+        holders = [row for row in (*_holding(decision.deal), *taking) if decision.series in ("", row.series)]
         if not holders:
             raise Refusal(
                 f"No published price rests on deal {fix.deal}. Propose a decision instead.", Cause.CONFLICT
@@ -209,6 +215,8 @@ class Fixer:
         old = book.on(book.known(fix.series), fix.date)
         if old is None:
             raise Refusal(f"{fix.series} has no methodology in force on {fix.date}.", Cause.NOT_FOUND)
+        if old.entry in self._errata:
+            raise Refusal(f"Two fixes name the methodology of {old.series}. Make them one.", field="fixes")
         rules = loader.with_keys(old.rules, written(fix.keys, "keys"))
         if rules == old.rules:
             raise Refusal("That changes nothing in the methodology.", field="keys")
@@ -222,6 +230,25 @@ class Fixer:
             series=old.series, sign_off__methodology=old.entry
         ).select_related("sign_off"):
             self.edit(row).swaps[old.entry] = entry
+            if _reach(rules) != _reach(old.rules):
+                self._regather(row, Version(old.series, rules))
+        self._errata.add(entry)
+
+    def _regather(self, row: Assessment, version: Version) -> None:
+        """Take in the deals that a mended version reads, as they stood at publication or were corrected."""
+        first, edit = first_sign_off(row).id, self.edit(row)
+        held = set(Deal.history.filter(pk__in=[*edit.signed.deals, *edit.added]).values_list("id", flat=True))
+        now = Store().runner.market_inputs(version, row.date).deals
+        history = Deal.history.filter(
+            id__in=[deal.id for deal in now if deal.id < first and deal.id not in held]
+        )
+        stood = {
+            each.record: each.position
+            for _, each in sorted(log.read(history.values_list("pk", flat=True)).items())
+            if each.position < first or each.action == "deal.corrected"
+        }
+        for deal in considered(facts(cases.Deal, stood.values()), version.rules, row.date):
+            self._take_in(row, deal)
 
     def _revise(
         self, row: Deal | Value, used: Iterable[int], fixed: Callable[[Any], dict[str, Any]]
@@ -258,6 +285,15 @@ class Fixer:
         interests.Bar(self.journal.actor.user).check([deal], deal.traded_at.date())
 
 
+def first_sign_off(row: Assessment) -> SignOff:
+    return SignOff.objects.filter(series=row.series, date=row.date).only("recorded_at").earliest("id")
+
+
+def _reach(rules: Methodology) -> tuple[object, ...]:
+    """What settles which deals a series reads."""
+    return rules.method, market_of(rules), rules.timezone
+
+
 def _published(series: str, first: date, last: date | None = None) -> list[Assessment]:
     signed = Assessment.objects.filter(series=catalogue.current().known(series), sign_off__isnull=False)
     rows = list(signed.filter(date__range=(first, last or first)).select_related("sign_off"))
@@ -270,7 +306,8 @@ def _published(series: str, first: date, last: date | None = None) -> list[Asses
 
 def _published_readers(deal: Deal) -> list[Assessment]:
     rows = (assessments.stored(series, day) for series, day in reading.readers(deal))
-    return [row for row in rows if row and row.sign_off]
+    later = reading.later_readers(deal).select_related("sign_off")
+    return [row for row in (*rows, *later) if row and row.sign_off]
 
 
 def _holding(deal: Deal) -> dict[Assessment, int]:
@@ -280,7 +317,7 @@ def _holding(deal: Deal) -> dict[Assessment, int]:
     series = {
         each.series
         for version in versions
-        for each in readers[version.location, version.grade, version.basis]
+        for each in readers.get((version.location, version.grade, version.basis), ())
     }
     days = [version.traded_at.date() for version in versions]
     rows = Assessment.objects.filter(

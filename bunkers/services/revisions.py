@@ -25,11 +25,15 @@ from bunkers.engine.cases import (
 )
 from bunkers.engine.corrections import Move, fixes_from
 from bunkers.engine.drafts import Draft
+from bunkers.engine.eligibility import considered
+from bunkers.engine.methodology import Assessed, Version
+from bunkers.engine.methods import formula
+from bunkers.engine.needs import Need
 from bunkers.models import Correction, Price, SignOff
 from bunkers.selectors import assessments, companies, interests, prices
-from bunkers.selectors.inputs import Store
+from bunkers.selectors.inputs import StoreAtPublication
 from bunkers.services import drafts
-from bunkers.services.fixes import Edit, Fixer
+from bunkers.services.fixes import Edit, Fixer, first_sign_off
 from bunkers.services.prices import mark_published, price_columns
 
 _NO_FIGURES: dict[str, str | None] = dict.fromkeys(FIGURES)
@@ -59,8 +63,7 @@ class Cascade:
 
     def _enqueue(self, edit: Edit) -> None:
         """An input is first published before what rests on it, so that order is the one to correct in."""
-        signed = SignOff.objects.filter(series=edit.row.series, date=edit.row.date)
-        heappush(self._queue, (min(signed.values_list("id", flat=True)), edit.row.series, edit.row.date))
+        heappush(self._queue, (first_sign_off(edit.row).id, edit.row.series, edit.row.date))
 
     def _rework(self, edit: Edit, first: int) -> None:
         row, before = edit.row, edit.signed
@@ -149,7 +152,12 @@ class Cascade:
                 (each for each in entries if each.subject in subjects), key=lambda each: each.position
             )
 
-        version, deals = version_in(of("methodology")[0]), tuple(fact(Deal, each) for each in of("deal"))
+        version, before = version_in(of("methodology")[0]), assessments.signed_case(edit.signed.id)
+        latest = {each.record: fact(Deal, each) for each in of("deal")}
+        deals = tuple(considered(latest.values(), version.rules, before.date))
+        held = {deal.id for deal in deals}
+        # Only an erratum can make the method ask for other values than it did at publication.
+        altered = {need.series for need in _asked(before.version, before.date) ^ _asked(version, before.date)}
         case = Case(
             version=version,
             date=edit.row.date,
@@ -157,13 +165,19 @@ class Cascade:
             early_close=edit.signed.early_close,
             deals=deals,
             links=selection.links(version.rules, deals, companies.register(before=first)),
-            decisions=tuple(fact(Decision, each) for each in of("decision")),
+            decisions=tuple(fact(Decision, each) for each in of("decision") if each.data["deal"] in held),
             judgements=tuple(fact(Judgement, each) for each in of("judgement")),
-            values=tuple(fact(Value, each) for each in of("value", "price")),
+            values=tuple(
+                fact(Value, each) for each in of("value", "price") if each.data["series"] not in altered
+            ),
         )
-        # Only an erratum can make the method ask for a series that it did not read at publication.
-        earlier = version_in(log.read([edit.signed.methodology])[edit.signed.methodology])
-        asked = {need.series for need in engine.needs(earlier, case.date)}
-        return Store().runner.completed(
-            case, (need for need in engine.needs(version, case.date) if need.series not in asked)
+        indexes = {deal.index for deal in deals} - {deal.index for deal in before.deals}
+        return StoreAtPublication(first, altered | indexes).runner.completed(
+            case, (need for need in engine.needs(version, case.date) if need.series in altered)
         )
+
+
+def _asked(version: Version, day: date) -> set[Need]:
+    """What the method asks for, with its fallback."""
+    fallback = version.rules.fallback if isinstance(version.rules, Assessed) else None
+    return {*engine.needs(version, day), *(formula.inputs_of(fallback, day) if fallback else ())}

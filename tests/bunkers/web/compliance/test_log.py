@@ -17,7 +17,7 @@ def test_a_history_shows_before_and_after_and_the_log_opens_the_sealed_parts(age
     history = text(officer.get(f"/compliance/records/{deal.id}/"))
     assert f"Why: Correction {correction.id} Field Before After Price 600.00 600.90" in history
     found = officer.get(f"/compliance/log/?text={deal.buyer}&action=deal&since=2025-03-14&until=2025-03-14")
-    assert [row.action for row, _ in found.context["rows"]][0] == "deal.corrected"
+    assert next(row.action for row, _ in found.context["rows"]) == "deal.corrected"
     assert {row.record for row, _ in found.context["rows"]} == {deal.id}
     parts = {
         name: dict(part) for name, part in officer.get(f"/compliance/log/{deal.id}/").context["parts"].items()

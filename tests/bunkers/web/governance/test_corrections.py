@@ -71,18 +71,18 @@ def test_two_fixes_are_previewed_and_published_together(published):
 
 
 def test_each_other_kind_of_fix_is_proposed_from_its_form(agency):
-    first, second, *_ = agency.deals("600", "601", "602", "603")
+    first, second, *_ = agency.deals("600", "601", "602", "602", "603")
     decision = agency.decide(first)
     agency.value(70)
     agency.sign_all()
     missed, reporter, day = agency.deal("604"), browser(agency, "reporter"), f"series=vlsfo&date={DAY}"
     for tag, query, typed, said in (
-        ("added_deal", f"deal={missed.id}", {}, "602.00 volume 3,000 602.50"),
+        ("added_deal", f"deal={missed.id}", {}, "602.00 volume 4,000 602.40"),
         (
             "decision",
             f"deal={second.id}",
             {"kind": "exclude", "reason": "disputed", "rationale": "Denied."},
-            "602.50",
+            "602.33",
         ),
         (
             "rationale",
