@@ -114,17 +114,23 @@ class Runner:
                 case, values=tuple(sorted((*case.values, *found.values()), key=lambda each: each.key))
             )
 
-        differential = isinstance(rules, Assessed) and rules.differential_to
-        indexes = {
-            deal.index for deal in case.deals if deal.index and not deal.cancelled and not differential
-        }
-        case = supplied(case, [*needs, *(Need(index, day, day) for index in sorted(indexes))])
+        case = supplied(case, [*needs, *(Need(index, day, day) for index in self._indexes(case))])
         results = assessments.assess(case)
         # A fallback's inputs are taken only when it is wanted, so that no other day waits for them.
         if isinstance(rules, Assessed) and rules.fallback and any(map(_lacks_deals, results)):
             case = supplied(case, formula.inputs_of(rules.fallback, day))
             results = assessments.assess(case)
         return Draft(case, results, waits_for=sorted(waits))
+
+    def _indexes(self, case: Case) -> list[str]:
+        """The series that the deals are priced against. A deal that is left out waits for no sign-off."""
+        if isinstance(case.rules, Assessed) and case.rules.differential_to:
+            return []
+        named = {deal.index for deal in case.deals if deal.index and not deal.cancelled}
+        if own := {index for index in named if not self.book.is_external(index, case.date)}:
+            uses = (use for result in assessments.assess(case) for use in result.uses)
+            named -= own - {use.deal.index for use in uses if not use.reasons}
+        return sorted(named)
 
     def _drafted(self, series: str, day: date) -> Draft:
         version = self.book.on(series, day)

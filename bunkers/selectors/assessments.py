@@ -3,20 +3,19 @@
 from collections.abc import Collection, Iterator
 from datetime import date, datetime
 from functools import cached_property
-from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q
 
-from audit.models import Role, User
+from audit.models import User
 from audit.refusals import Cause, Refusal
 from audit.selectors import log
-from audit.selectors.records import batches
 from bunkers.engine import assessments, signoffs
 from bunkers.engine.cases import Case, Flag
 from bunkers.engine.drafts import Draft, differences
-from bunkers.models import Assessment, Countersignature, Deal, Decision, Judgement, SignOff, Value
+from bunkers.models import Assessment, Decision, SignOff
 from bunkers.models import Flag as FlagRow
-from bunkers.selectors import catalogue, interests, market
+from bunkers.selectors import catalogue, interests
+from bunkers.selectors.countersignatures import Hands
 from bunkers.selectors.inputs import Store
 
 FURTHEST_NEED_DAYS = 400
@@ -99,47 +98,17 @@ def resting_on(series: str, day: date, entries: Collection[int]) -> list[Assessm
     day.
     """
     book = catalogue.current()
-    readers = {series, *book.dependents[series], *market.priced_against({series}, day, day)}
+    reach = day, day + FURTHEST_NEED_DAYS * date.resolution
+    # A deal may have named any series as its index, whatever it says now.
+    traded = {version.series for versions in book.markets.values() for version in versions}
     near = Assessment.objects.filter(
-        series__in=readers,
-        date__range=(day, day + FURTHEST_NEED_DAYS * date.resolution),
+        Q(series__in={series, *book.dependents[series]}, date__range=reach) | Q(series__in=traded, date=day),
         sign_off__isnull=False,
     )
     ids = [
         id for id, taken in near.values_list("id", "sign_off__values") if not set(entries).isdisjoint(taken)
     ]
     return list(Assessment.objects.filter(id__in=ids).select_related("sign_off"))
-
-
-def editors_inputs(case: Case) -> set[int]:
-    """The entries of the direct inputs that an editor had a hand in, and that nobody has countersigned."""
-    found = set().union(
-        *(_touched(model, inputs, history_user__role=Role.EDITOR) for model, inputs in _direct(case))
-    )
-    return found - _countersigned(Countersignature.objects.all(), found)
-
-
-def _direct(case: Case) -> list[tuple[Any, list[int]]]:
-    kinds = ((Deal, case.deals), (Judgement, case.judgements), (Value, case.values))
-    return [(model, [each.entry for each in inputs]) for model, inputs in kinds]
-
-
-def _touched(model: Any, entries: list[int], **by: object) -> set[int]:
-    """Those of these versions whose record has any version by such a user."""
-    found: set[int] = set()
-    for batch in batches(entries):
-        versions = model.history.filter(history_id__in=batch)
-        records = model.history.filter(id__in=versions.values("id"), **by).values("id")
-        found.update(versions.filter(id__in=records).values_list("history_id", flat=True))
-    return found
-
-
-def _countersigned(among: QuerySet[Countersignature], entries: set[int]) -> set[int]:
-    return {
-        entry
-        for batch in batches(list(entries))
-        for entry in among.filter(input__in=batch).values_list("input", flat=True)
-    }
 
 
 class Signatory:
@@ -149,6 +118,7 @@ class Signatory:
         self.user = user
         self.now = now
         self.bar = interests.Bar(user)
+        self.hands = Hands(user)
         self.calendars = catalogue.current().calendars
 
     def obstacles(self, draft: Draft, *, early: bool = False) -> Iterator[Refusal]:
@@ -175,7 +145,7 @@ class Signatory:
                 yield Refusal(
                     f"Decision {id} on deal {deal} waits to be approved or rejected.", Cause.BLOCKED
                 )
-        if own := self.uncountersigned(case):
+        if own := self.hands.own(case):
             yield Refusal(
                 f"You entered, amended or gave {len(own)} of its inputs. "
                 "Another editor must countersign them, or sign.",
@@ -183,23 +153,6 @@ class Signatory:
             )
         if refusal := self.bar.against(case.deals, case.date):
             yield refusal
-
-    def own_inputs(self, case: Case) -> set[int]:
-        """The entries of the direct inputs that this editor had a hand in, in any version."""
-        kinds = ((model, inputs) for model, inputs in _direct(case) if model in self._kinds_touched)
-        return set().union(*(_touched(model, inputs, history_user=self.user) for model, inputs in kinds))
-
-    def uncountersigned(self, case: Case) -> set[int]:
-        own = self.own_inputs(case)
-        return own - _countersigned(Countersignature.objects.exclude(recorded_by=self.user), own)
-
-    @cached_property
-    def _kinds_touched(self) -> set[type]:
-        return {
-            model
-            for model in (Deal, Judgement, Value)
-            if model.history.filter(history_user=self.user).exists()
-        }
 
     @cached_property
     def _proposed_decisions(self) -> list[tuple[int, int, str]]:

@@ -11,9 +11,10 @@ from bunkers.engine import assessments as engine
 from bunkers.engine.cases import Case
 from bunkers.engine.drafts import ANALYSED_FLAGS, Draft
 from bunkers.engine.market import Observation
-from bunkers.engine.methodology import Curve, External, Formula, LowHigh, Vwa
+from bunkers.engine.methodology import Average, Curve, External, Formula, LowHigh, Vwa
 from bunkers.models import Analysis, Assessment, Countersignature, Judgement
 from bunkers.selectors import assessments, companies, interests
+from bunkers.selectors.countersignatures import Hands
 from bunkers.selectors.inputs import Store
 from bunkers.services import drafts, values
 
@@ -69,7 +70,7 @@ def judgement_columns(case: Case, figure: Observation, basis: str, rationale: st
         figure = Observation(
             series=figure.series, date=figure.date, period=figure.period, low=figure.value, high=figure.value
         )
-    elif figure.low is not None and isinstance(rules, Vwa | Curve):
+    elif figure.low is not None and isinstance(rules, Vwa | Curve | Average):
         raise Refusal("This series is one value, not a range.", field="low")
     return {
         **values.figures(figure),
@@ -102,13 +103,12 @@ def write_analysis(
 
 
 def countersign(*, series: str, day: date, digest: str | None, actor: Actor, now: datetime) -> int:
-    """Countersign each direct input that this editor had no hand in. Returns how many that was."""
+    """Countersign each direct input that another editor had a hand in. Returns how many that was."""
     editor = actor.require(Role.EDITOR, to="countersign")
     with writing(actor, now) as journal:
         case = open_draft(series, day, digest).case
-        signatory = assessments.Signatory(editor, now)
-        signatory.bar.check(case.deals, day)
-        entries = assessments.editors_inputs(case) - signatory.own_inputs(case)
+        interests.Bar(editor).check(case.deals, day)
+        entries = Hands(editor).others(case)
         if not entries:
             raise Refusal("No input of another editor's waits for a countersignature here.", Cause.CONFLICT)
         return len(

@@ -12,6 +12,7 @@ from audit.services.log import Journal, writing
 from bunkers.engine import assessments, numbers
 from bunkers.engine.cases import Result, Use
 from bunkers.engine.drafts import Draft
+from bunkers.engine.methods.deals import COUNTED_IN_VOLUME
 from bunkers.models import Assessment, Exclusion, Flag
 from bunkers.selectors import catalogue
 from bunkers.selectors.inputs import Store
@@ -136,7 +137,7 @@ def _exclusions(draft: Draft) -> Iterator[Exclusion]:
                 kept = (
                     each.deal.id
                     for each in result.uses
-                    if each.deal.id in twins and "duplicate" not in each.reasons
+                    if each.deal.id in twins and set(each.reasons) <= COUNTED_IN_VOLUME
                 )
                 yield Exclusion(
                     series=draft.series,

@@ -17,7 +17,7 @@ from bunkers.catalogue.catalogue import Catalogue
 from bunkers.engine import amendments, numbers
 from bunkers.engine.companies import Register
 from bunkers.engine.market import MarketKey, Submission
-from bunkers.models import Deal, Upload
+from bunkers.models import Deal, Decision, Upload
 from bunkers.selectors import catalogue, companies, market
 from bunkers.services.companies import on_record
 from bunkers.services.drafts import ask_for_redraft
@@ -84,13 +84,12 @@ def amend_deal(*, deal: Deal, changes: Mapping[str, str], reason: str, actor: Ac
                 "The agency records when a report arrived, and whether it is confirmed.", Cause.FORBIDDEN
             )
         before = deal.market, deal.traded_at
-        # New terms from a contributor arrive when they are sent, so they cannot pass for having met the
-        # cut-off.
-        if actor.role == Role.CONTRIBUTOR and changes.keys() - {"notes", "confidential"}:
-            changes = {**changes, "received_at": now.isoformat()}
         columns = changed_columns(journal, deal, changes)
-        if all(getattr(deal, name) == value for name, value in columns.items()):
+        changed = {name for name, value in columns.items() if getattr(deal, name) != value}
+        if not changed:
             raise Refusal("That changes nothing.", field="changes")
+        if actor.role == Role.CONTRIBUTOR and changed - {"notes", "confidential"}:
+            columns |= _as_new_report(deal, now)
         journal.change(deal, "amended", written(reason, "reason"), **columns)
         _redraft({before[0], deal.market}, min(before[1], deal.traded_at), now)
     return deal
@@ -169,6 +168,16 @@ def _as_contributed(deal: Submission, company: str, register: Register) -> Submi
     return replace(deal, source=company, received_at=None, confirmed=False)
 
 
+def _as_new_report(deal: Deal, now: datetime) -> dict[str, Any]:
+    """A contributor's new terms inherit nothing that the old ones earned: time, confirmation or admission."""
+    if Decision.objects.filter(deal=deal, kind="admit").exclude(state=Decision.State.REJECTED).exists():
+        raise Refusal(
+            "The agency has taken this deal up on its present terms. Ask a reporter to amend it.",
+            Cause.CONFLICT,
+        )
+    return {"received_at": now, "confirmed": False}
+
+
 def _not_on_record(
     given: Sequence[Submission], register: Register, faults: list[tuple[int | None, Refusal]]
 ) -> Iterator[Submission]:
@@ -231,5 +240,5 @@ def _in_hands(deal: Deal, actor: Actor, *, to: str) -> Deal:
 
 def _redraft(markets: set[MarketKey], earliest: datetime, now: datetime) -> None:
     readers = catalogue.current().markets
-    series = {version.series for key in markets for version in readers[key]}
+    series = {version.series for key in markets for version in readers.get(key, ())}
     ask_for_redraft(series, earliest.date() - timedelta(days=1), now=now, begin_today=True)

@@ -170,6 +170,8 @@ def _historical_prices(
     rows: Sequence[Observation], upload: Upload, now: datetime
 ) -> Iterator[dict[str, Any]]:
     """The rows that are not published yet, as prices. Ends with a refusal if any clashes with the record."""
+    if not rows:
+        raise Refusal(f"{upload.name} has no prices in it.")
     book, series = catalogue.current(), {each.series for each in rows}
     within = {
         "series__in": series,

@@ -13,7 +13,8 @@ from bunkers.engine.methodology import LowHigh, Vwa
 from bunkers.engine.methods import formula
 from bunkers.engine.selection import Candidate, Selection, select
 
-_COUNTED_IN_VOLUME = {"size", "delivery", "outlier"}
+COUNTED_IN_VOLUME = {"size", "delivery", "outlier"}
+"""A deal that is left out for these reasons alone was still traded, and once."""
 
 
 def calculate(case: Case, rules: Vwa | LowHigh) -> list[Result]:
@@ -41,7 +42,7 @@ def _assessed(case: Case, rules: Vwa | LowHigh, period: str, selection: Selectio
     deals = selection.left()
     lines = [note for each in selection if not each.reasons for note in each.notes] + _left_out(selection)
     counted = [
-        each for each in selection if each.deal.kind == "deal" and set(each.reasons) <= _COUNTED_IN_VOLUME
+        each for each in selection if each.deal.kind == "deal" and set(each.reasons) <= COUNTED_IN_VOLUME
     ]
     volume = (
         numbers.trimmed(numbers.total(each.volume for each in counted)) if isinstance(rules, Vwa) else None

@@ -15,7 +15,7 @@ from bunkers.engine.market import Observation
 from bunkers.engine.methodology import Curve, LowHigh, Vwa
 from bunkers.models import Assessment, Judgement
 from bunkers.selectors import board
-from bunkers.selectors.assessments import Signatory, editors_inputs
+from bunkers.selectors.assessments import Signatory
 from bunkers.services import assessments, prices
 from bunkers.web.access import Request
 from bunkers.web.forms import Figure, ReasonForm, ServiceForm, Text, done
@@ -77,10 +77,7 @@ class Actions:
                 AnalysisForm(request, "analyse", initial=seen),
                 signs and any(flag.code in ANALYSED_FLAGS for flag in draft.open_flags),
             ),
-            (
-                SeenForm(request, "countersign", initial=seen),
-                signs and editors_inputs(draft.case) - signatory.own_inputs(draft.case),
-            ),
+            (SeenForm(request, "countersign", initial=seen), signs and signatory.hands.others(draft.case)),
             (self._judgement_form(), reports),
             (ReasonForm(request, "withdraw"), reports and self.judgement),
             (ReasonForm(request, "no_price"), signs),

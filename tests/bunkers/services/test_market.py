@@ -203,3 +203,27 @@ def test_history_cannot_stand_in_for_a_day_that_is_assessed_here(agency):
     agency.assess()
     with pytest.raises(Refusal, match="is not history"):
         load(agency, f"date,value\n{DAY},1\n", uploads.import_history, series="vlsfo")
+
+
+def test_a_contributors_new_terms_are_not_confirmed(agency):
+    deal = agency.deal("601", source="Contributing Bunkers", confirmed=True)
+    assert not amend(agency, deal, by="contributor", price="650").confirmed
+
+
+def test_a_contributor_cannot_make_a_deal_late_by_restating_it(agency):
+    deal = agency.deal("601", source="Contributing Bunkers")
+    with pytest.raises(Refusal, match="changes nothing"):
+        amend(agency, deal, by="contributor", price="601")
+    assert amend(agency, deal, by="contributor", price="601", notes="Sure.").received_at == deal.received_at
+
+
+def test_a_contributor_cannot_put_new_terms_under_an_admission(agency):
+    deal = agency.deal("601", source="Contributing Bunkers", received_at=agency.now)
+    agency.decide(deal, "admit", "verified", despite=("late",))
+    with pytest.raises(Refusal, match="Ask a reporter"):
+        amend(agency, deal, by="contributor", price="610")
+
+
+def test_history_with_no_figure_in_it_is_refused(agency):
+    with pytest.raises(Refusal):
+        load(agency, "series,date,value\nvlsfo,2024-01-02,\n", uploads.import_history)

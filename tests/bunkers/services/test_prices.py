@@ -234,3 +234,46 @@ def test_change_is_on_the_last_published_price(agency):
     )
     assert published.latest(None, "vlsfo").get().date == THURSDAY
     assert not published.latest(None, "vlsfo", before=published.horizon(datetime(2020, 1, 1, tzinfo=UTC)))
+
+
+def countersign(agency, by):
+    return assessments.countersign(series="vlsfo", day=DAY, digest=agency.draft().digest, **agency.by(by))
+
+
+def test_an_editor_who_amended_a_deal_out_of_the_day_needs_a_countersignature(agency):
+    deal = agency.deals("600", "601", "602", "605")[-1]
+    changes = {"traded_at": "2025-03-11T10:00"}
+    market.amend_deal(deal=deal, changes=changes, reason="Wrong day.", **agency.by("editor"))
+    assert refusal_of(agency.sign).cause is Cause.OWN_WORK
+    assert countersign(agency, "second_editor") == 1
+    assert agency.sign().recorded_by == agency.editor.user
+
+
+def test_two_editors_with_a_hand_in_one_input_check_each_other(agency):
+    deal = agency.deals(by="editor")[0]
+    market.amend_deal(deal=deal, changes={"price": "601"}, reason="Misheard.", **agency.by("second_editor"))
+    assert countersign(agency, "second_editor") == 3
+    assert refusal_of(agency.sign, by="second_editor").cause is Cause.OWN_WORK
+    assert agency.sign().recorded_by == agency.editor.user
+
+
+def test_a_deal_that_is_left_out_holds_up_nothing_by_its_index(agency):
+    agency.deals()
+    agency.deal("1", index="co2", received_at=datetime.combine(DAY, time(20), SINGAPORE))
+    agency.value(70)
+    assert [each.series for each in agency.sign_all().signed] == ["vlsfo", "co2"]
+
+
+def test_a_price_is_signed_once_a_deal_on_its_own_derivative_is_excluded(agency):
+    agency.deals()
+    circular = agency.deal("1", index="co2")
+    assert agency.draft().status == "missing_input"
+    agency.decide(circular)
+    agency.sign()
+    assert agency.price().value == "602.00"
+
+
+def test_an_average_is_not_judged_as_a_range(agency):
+    figure = Observation(series="weekly", date=FRIDAY, period="2025-W11", low=Decimal(1), high=Decimal(2))
+    given = {"figure": figure, "basis": "market_conditions", "rationale": "Thin.", **agency.by("reporter")}
+    assert refusal_of(assessments.give_judgement, **given).field == "low"

@@ -192,3 +192,11 @@ def test_a_challenge_proposes_to_undo_it_and_changes_no_price(agency, queued, re
     else:
         screening.approve_decision(decision=challenged.proposal, **agency.by("editor"))
     assert agency.draft("vlsfo", DAY).results[0].value == Decimal(value)
+
+
+def test_a_duplicate_is_queued_against_the_twin_that_stayed(agency):
+    twin = {"buyer": "Alder", "seller": "Birch"}
+    cancelled, kept, duplicate = (agency.deal("600", **twin) for _ in range(3))
+    market.cancel_deal(deal=cancelled, reason="Sent twice.", **agency.by("reporter"))
+    agency.assess()
+    assert Exclusion.objects.get(deal=duplicate).twin_id == kept.id
