@@ -46,7 +46,7 @@ class Transport(virtual.Transport):
     driver_type = driver_name = "spool"
     polling_interval = 0.05
 
-    def drain_events(self, connection: Any, timeout: int | None = None) -> None:
+    def drain_events(self, connection: Any, timeout: float | None = None, **options: Any) -> None:
         """A worker looks for a signal to stop only between these calls, so each is kept short."""
         super().drain_events(connection, timeout=min(timeout or 1, 0.2))
 

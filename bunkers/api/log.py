@@ -126,8 +126,7 @@ def history(caller: Caller, id: ID) -> object:
 
     id: The record's id, or the position of any of its entries.
     """
-    entry = get(EntryRow.objects.filter(reading.open_to(caller.user)), id)
-    return records.timeline(records.any_record(entry.position))
+    return records.timeline(reading.readable(caller.user, position(id, "id")))
 
 
 @roots.query(IntegrityCheck | None, STAFF)

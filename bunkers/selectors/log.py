@@ -1,25 +1,47 @@
-"""Which of the log's entries a member of staff may read, with their sealed parts."""
+"""Whose history and log entries a member of staff may read, with their sealed parts."""
 
-from django.db.models import Q
+from collections.abc import Callable
+from typing import Any
 
-from audit.models import Token, User
-from bunkers.models import Alert, Complaint, Escalation, Evidence, Inquiry, Interest
+from django.db.models import Q, QuerySet
+
+from audit.models import Entry, IntegrityCheck, Token, User
+from audit.models.records import Record
+from audit.refusals import Cause, Refusal
+from audit.selectors import records
+from bunkers.models import Interest, Pack
+from bunkers.selectors import complaints, escalations, surveillance
 from bunkers.selectors.surveillance import OVERSEERS
 
-_FOR_OVERSEERS = (Alert, Complaint, Escalation, Evidence, Inquiry, Interest, Token, User)
+_FOR_OVERSEERS = (IntegrityCheck, Interest, Pack, Token, User)
+_GUARDED_LISTS: tuple[Callable[[User], QuerySet[Any]], ...] = (
+    complaints.complaints,
+    escalations.escalations,
+    escalations.evidence,
+    escalations.inquiries,
+    surveillance.alerts,
+)
 
 
 def open_to(reader: User) -> Q:
     """A filter of entries, so that the log is no way round the lists that hide a record from this reader."""
     if not reader.on_staff:
         return Q(pk__in=())
-    if reader.role not in OVERSEERS:
-        return ~Q(*(Q(action__startswith=f"{each.subject}.") for each in _FOR_OVERSEERS), _connector=Q.OR)
-    alerts = Alert.objects.filter(person=reader)
-    about_reader = (
-        alerts,
-        Escalation.objects.filter(alert__in=alerts),
-        Inquiry.objects.filter(escalation__alert__in=alerts),
-        Evidence.objects.filter(escalation__alert__in=alerts),
-    )
-    return ~Q(*(Q(record__in=rows.values("id")) for rows in about_reader), _connector=Q.OR)
+    allowed = Q()
+    for model in () if reader.role in OVERSEERS else _FOR_OVERSEERS:
+        allowed &= ~_about(model)
+    for visible in (listing(reader) for listing in _GUARDED_LISTS):
+        allowed &= ~_about(visible.model) | Q(record__in=visible.values("id"))
+    return allowed
+
+
+def readable(reader: User, id: int) -> Record:
+    """The record with this id, or that this entry is about, if the reader may see all its versions."""
+    record = records.any_record(id)
+    if not Entry.objects.filter(open_to(reader), position=record.id).exists():
+        raise Refusal("The history of this record is not open to you.", Cause.FORBIDDEN)
+    return record
+
+
+def _about(model: type[Record]) -> Q:
+    return Q(action__startswith=f"{model.subject}.")

@@ -1,20 +1,14 @@
-"""Who may read a record's history and the log, and what falls due for those who oversee."""
+"""What falls due for those who oversee, and the sources that they watch."""
 
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 from django.db.models import Case, Count, DateField, F, Max, Q, QuerySet, When
 
-from audit.models import Entry, User
-from audit.models.records import Record
-from audit.refusals import Cause, Refusal
-from audit.selectors import records
-from bunkers.models import Alert, Complaint, Deal, Escalation, Evidence, Inquiry
+from audit.models import User
+from bunkers.models import Alert, Complaint, Deal, Escalation
 from bunkers.selectors import complaints, escalations, surveillance
 from bunkers.selectors.screening import TRACK_RECORD_DAYS
-from bunkers.selectors.surveillance import OVERSEERS
-
-_FOR_OVERSEERS = ("user", "token", "interest", "gift", "pack", "integrity_check")
 
 
 class Due(NamedTuple):
@@ -24,33 +18,6 @@ class Due(NamedTuple):
     owner: User | None
     by: date | None
     overdue: bool
-
-
-def readable(reader: User, id: int) -> Record:
-    """The record with this id, or that this entry is about, if the reader may see all its versions."""
-    record = records.any_record(id)
-    if not reader.on_staff or (record.subject in _FOR_OVERSEERS and reader.role not in OVERSEERS):
-        raise Refusal("The history of this record is for compliance and managers.", Cause.FORBIDDEN)
-    guarded = {
-        Alert.subject: surveillance.alerts,
-        Complaint.subject: complaints.complaints,
-        Escalation.subject: escalations.escalations,
-        Evidence.subject: escalations.evidence,
-        Inquiry.subject: escalations.inquiries,
-    }
-    if visible := guarded.get(record.subject):
-        records.get(visible(reader), record.id)
-    return record
-
-
-def entries(reader: User, found: QuerySet[Entry]) -> QuerySet[Entry]:
-    """For overseers alone, and without those of an alert about the reader or of what followed from it."""
-    if reader.role not in OVERSEERS:
-        return found.none()
-    about = {"person": Alert, "alert__person": Escalation}
-    hidden = [model.objects.filter(**{path: reader}) for path, model in about.items()]
-    hidden += [model.objects.filter(escalation__alert__person=reader) for model in (Inquiry, Evidence)]
-    return found.exclude(record__in=[id for rows in hidden for id in rows.values_list("id", flat=True)])
 
 
 def complaints_by_due_date(reader: User) -> QuerySet[Complaint]:
@@ -70,7 +37,7 @@ def open_complaints(reader: User) -> QuerySet[Complaint]:
     )
 
 
-def sources(*, now: datetime) -> QuerySet[Deal, dict[str, Any]]:
+def sources(*, now: datetime) -> QuerySet[Any, Any]:
     """Each name that reported in the last year, the busiest first, with counts of its reports."""
     recent = Deal.objects.filter(traded_at__gte=now - timedelta(days=TRACK_RECORD_DAYS))
     counted = recent.values("source").annotate(

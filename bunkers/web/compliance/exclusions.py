@@ -1,5 +1,7 @@
 """The review queue, and one exclusion with its evidence beside uphold and challenge."""
 
+from typing import Any
+
 from django import forms
 from django.db.models import QuerySet
 from django.http import HttpResponse
@@ -46,7 +48,8 @@ class QueueFilters(Filters):
 
     def rows(self, request: Request) -> QuerySet[Exclusion]:
         state = self.chosen.get("state", State.OPEN)
-        return exclusions.queue(**self.chosen | {"state": "" if state == "all" else state}, now=request.now)
+        wanted: dict[str, Any] = self.chosen | {"state": "" if state == "all" else state}
+        return exclusions.queue(**wanted, now=request.now)
 
 
 class ReviewForm(ServiceForm):

@@ -14,7 +14,7 @@ from audit.refusals import Refusal
 from audit.selectors import log
 from audit.selectors.integrity import last_check
 from audit.selectors.records import get
-from bunkers.selectors import oversight
+from bunkers.selectors.log import open_to
 from bunkers.selectors.surveillance import OVERSEERS
 from bunkers.web.access import Request, page
 from bunkers.web.compliance.fields import Id
@@ -60,14 +60,14 @@ def search(request: Request) -> HttpResponse:
     filters = LogFilters(request)
     offer(filters, "action", [(subject, "") for subject in sorted(layouts())])
     offer(filters, "actor", persons(User.objects.order_by("username"), "Anyone"))
-    found = paged(request, oversight.entries(request.user, log.search(**filters.sought())))
+    found = paged(request, log.search(**filters.sought()).filter(open_to(request.user)))
     rows = [(each, _naming(each)) for each in found]
     return render(request, "compliance/log.html", {"filters": filters, "page": found, "rows": rows})
 
 
 @page(*OVERSEERS)
 def entry(request: Request, position: int) -> HttpResponse:
-    row = get(oversight.entries(request.user, Entry.objects.all()), position)
+    row = get(Entry.objects.filter(open_to(request.user)), position)
     opened = log.read([position])[position]
     model = layouts()[opened.subject].model
     fields = Fields(model)

@@ -15,7 +15,7 @@ from audit.models import User
 from audit.models.people import STAFF
 from audit.models.records import Record
 from audit.selectors import records
-from bunkers.selectors import oversight
+from bunkers.selectors.log import readable
 from bunkers.web import display
 from bunkers.web.access import Request, page, roles_of
 
@@ -80,7 +80,7 @@ def own_page(row: Record, reader: User) -> str:
 
 @page(*STAFF)
 def record(request: Request, id: int) -> HttpResponse:
-    row = oversight.readable(request.user, id)
+    row = readable(request.user, id)
     fields = Fields(type(row))
     steps = [
         (
