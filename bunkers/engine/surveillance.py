@@ -15,6 +15,7 @@ from msgspec.structs import replace
 from bunkers.engine import assessments, numbers
 from bunkers.engine.cases import Case, Deal, Result, Status
 from bunkers.engine.companies import Register
+from bunkers.engine.methods.deals import COUNTED_IN_VOLUME
 from bunkers.engine.selection import Candidate, select
 
 PATTERNS = {
@@ -87,7 +88,7 @@ class Day:
         return [
             each
             for each in select(self.case, [period])[period]
-            if each.deal.kind == "deal" and set(each.reasons) <= {"size", "delivery", "outlier"}
+            if each.deal.kind == "deal" and set(each.reasons) <= COUNTED_IN_VOLUME
         ]
 
     def parties(self, deal: Deal) -> tuple[str, str]:

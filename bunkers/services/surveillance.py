@@ -10,7 +10,7 @@ from audit.services import jobs, mail
 from audit.services.log import Journal, writing
 from bunkers.engine.surveillance import Finding
 from bunkers.models import Alert, Escalation
-from bunkers.selectors import escalations, surveillance
+from bunkers.selectors import companies, escalations, surveillance
 from bunkers.selectors.surveillance import OVERSEERS
 
 TIME_ALLOWED = timedelta(days=7)
@@ -64,7 +64,7 @@ def close_alert(*, alert: Alert, outcome: str, actor: Actor, now: datetime) -> A
 
 
 def _raise(journal: Journal, finding: Finding) -> Alert:
-    terms = finding._asdict()
+    terms = finding._asdict() | {"company": finding.company and companies.named(finding.company).name}
     alert = Alert(person_id=terms.pop("person"), due_at=journal.now + TIME_ALLOWED, **terms)
     for role in OVERSEERS:
         free = [user for user in people.active(role) if not escalations.conflict_over_alert(user, alert)]

@@ -76,7 +76,7 @@ def test_the_job_finds_price_pressure_and_passes_over_an_interested_officer(agen
     alert = Alert.objects.get()
     assert (alert.pattern, alert.company, alert.owner) == (
         "price_pressure",
-        "osprey oil",
+        "Osprey Oil",
         agency.manager.user,
     )
     assert alert.evidence == {day.isoformat(): "1" for day in WEEK}
