@@ -6,7 +6,7 @@ from functools import cached_property
 
 from django.db.models import Q
 
-from audit.models import User
+from audit.models import Role, User
 from audit.refusals import Cause, Refusal
 from audit.selectors import log
 from bunkers.engine import assessments, signoffs
@@ -145,7 +145,7 @@ class Signatory:
                 yield Refusal(
                     f"Decision {id} on deal {deal} waits to be approved or rejected.", Cause.BLOCKED
                 )
-        if own := self.hands.own(case):
+        if self.user.role == Role.EDITOR and (own := self.hands.own(case)):
             yield Refusal(
                 f"You entered, amended or gave {len(own)} of its inputs. "
                 "Another editor must countersign them, or sign.",

@@ -1,7 +1,7 @@
 """Forms that run a service, and forms that filter a list."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -24,12 +24,24 @@ _GROUPED = re.compile(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
 class ServiceForm(forms.Form):
     """Its fields are named after a service's keywords. `action` tells apart the forms of one page."""
 
+    folded: Sequence[str] = ()
+    """Fields that are seldom needed. They stand under `fold_title`, in this order."""
+    fold_title = ""
+
     def __init__(self, request: Request, action: str = "form", **options: Any) -> None:
         sent = request.method == "POST" and request.POST.get("action", "form") == action
         data, files = (request.POST, request.FILES) if sent else (None, None)
         super().__init__(data, files, auto_id=f"{action}-%s", label_suffix="", **options)
         self.request, self.action = request, action
         self.result: Any = None
+
+    @property
+    def main_fields(self) -> list[forms.BoundField]:
+        return [each for each in self.visible_fields() if each.name not in self.folded]
+
+    @property
+    def folded_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in self.folded if name in self.fields]
 
     def arguments(self) -> dict[str, Any]:
         """The service's keywords. Override it where they are not the fields; it may raise a refusal."""

@@ -100,4 +100,6 @@ def _counted(deals: list[Candidate] | range) -> str:
 
 def _left_out(selection: Selection) -> list[str]:
     counts = Counter(reason for each in selection for reason in each.reasons)
-    return [f"{counts[reason]} left out: {meaning}." for reason, meaning in REASONS.items() if counts[reason]]
+    return [
+        f"Left out ({counts[reason]}): {meaning}." for reason, meaning in REASONS.items() if counts[reason]
+    ]

@@ -17,7 +17,9 @@ from bunkers.services.consultations import LONGEST_TOML
 from bunkers.services.editions import offer_changes, take_additions
 from bunkers.web.access import Request, page
 from bunkers.web.desk.actions import PUBLIC
-from bunkers.web.forms import ServiceForm, Text, done, offer
+from bunkers.web.forms import ServiceForm, Text, done, offer, paged
+
+SERIES_A_PAGE = 20
 
 
 class FileForm(ServiceForm):
@@ -55,7 +57,10 @@ def edition(request: Request) -> HttpResponse:
     upload = FileForm(request, "compare")
     local = upload.result if upload.attempt(upload.text) else request.POST.get("local", "")
     offered = _edition(local)
-    changes = editions.differences(offered)
+    differing = editions.differences(offered)
+    # A link to another page could not carry an uploaded file along, so that is shown whole.
+    shown = paged(request, differing, len(differing) + 1 if local else SERIES_A_PAGE)
+    changes = list(shown)
     waiting = editions.already_proposed(changes)
     proposable = [(each.series, each.series) for each in changes if each.series not in waiting]
     proposing, adding = (
@@ -72,6 +77,7 @@ def edition(request: Request) -> HttpResponse:
     context = {
         "local": bool(local),
         "upload": upload,
+        "page": shown,
         "changes": [
             SeriesChange(each.series, each.proposed.rules.name, each.kind, each.differences, [])
             for each in changes

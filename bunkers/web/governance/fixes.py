@@ -52,6 +52,7 @@ class FixForm(ServiceForm):
 class DealForm(FixForm):
     tag, title = "deal", "A deal"
     advice = "These are its fields as they were published. Change those that were wrong."
+    fold_title = "Qualities that it does not state"
     price = Figure()
     volume = Figure(required=False)
     unit = forms.CharField()
@@ -82,15 +83,9 @@ class DealForm(FixForm):
             name: _typed(self.published.get(name), text) for name, text in given.get("changes", {}).items()
         }
         super().__init__(request, self.published | changes)
-        for name in sorted(catalogue.current().properties | deal.quality.keys()):
-            self.fields[name] = Figure(required=False)
-        self.order_fields(
-            [
-                name
-                for name in self.fields
-                if name not in ("confirmed", "confidential", "linked", "cancelled", "notes")
-            ]
-        )
+        properties = sorted(catalogue.current().properties | deal.quality.keys())
+        self.fields |= {name: Figure(required=False) for name in properties}
+        self.folded = [name for name in properties if not self.initial.get(name)]
         for kind in ("location", "grade", "basis"):
             offer(self, kind, terms(kind))
         names = companies.suggestions()

@@ -7,7 +7,6 @@ from typing import Any
 
 import msgspec
 from django import forms
-from django.forms import BoundField
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -36,6 +35,7 @@ _OPTION = re.compile(
 
 
 class SheetForm(ServiceForm):
+    fold_title = "Options that settle how it is read"
     file = forms.FileField(help_text="CSV, TSV, xlsx, xls or ods.")
     kind = forms.ChoiceField(
         label="It holds",
@@ -76,6 +76,7 @@ class SheetForm(ServiceForm):
     def __init__(self, request: Request) -> None:
         super().__init__(request, "upload", initial={"kind": request.GET.get("kind")})
         self.digest = ""
+        self.folded = [name for name in self.fields if name not in ("file", "kind", "source")]
         offer(
             self,
             "timezone",
@@ -86,14 +87,6 @@ class SheetForm(ServiceForm):
         else:
             for name in ("kind", "source", "series", "save_habits"):
                 del self.fields[name]
-
-    @property
-    def main_fields(self) -> list[BoundField]:
-        return [each for each in self if each.name in ("file", "kind", "source")]
-
-    @property
-    def option_fields(self) -> list[BoundField]:
-        return [each for each in self if each.name not in ("file", "kind", "source")]
 
     @property
     def confirmed(self) -> bool:

@@ -6,7 +6,6 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from django import forms
-from django.forms import BoundField
 
 from audit.refusals import Cause, Refusal
 from bunkers.engine.market import KINDS, YEARS, MarketKey, Submission
@@ -21,7 +20,6 @@ _DAYS_AHEAD = re.compile(r"\+([0-9]{1,3})")
 _TIMES = ("traded_at", "received_at")
 _DAYS = ("delivery_start", "delivery_end")
 _MARKET = ("location", "grade", "basis")
-_LESSER = ("unit", "period", "index", "confidential", "linked", "confirmed", "notes")
 
 
 def _line(label: str | None = None, example: str = "", *, required: bool = False) -> forms.CharField:
@@ -32,6 +30,7 @@ def _line(label: str | None = None, example: str = "", *, required: bool = False
 class TermsForm(ServiceForm):
     """In the order in which a deal is told on the telephone."""
 
+    fold_title = "Quality, forward period, differential and more"
     market = forms.CharField(label="Market: location, grade and basis")
     kind = forms.ChoiceField(choices=[(kind, kind.capitalize()) for kind in KINDS])
     price = Figure()
@@ -59,6 +58,16 @@ class TermsForm(ServiceForm):
         super().__init__(request, action, **options)
         book = self.book = catalogue.current()
         self.properties = sorted(book.properties, key=lambda name: (name != "sulphur", name))
+        self.folded = (
+            "unit",
+            "period",
+            "index",
+            *self.properties,
+            "confidential",
+            "linked",
+            "confirmed",
+            "notes",
+        )
         for name in self.properties:
             unit = {"sulphur": " (%)", "viscosity": " (cSt)", "density": " (kg/m³)"}.get(name, "")
             self.fields[name] = Figure(label=words(name).capitalize() + unit, required=False)
@@ -79,15 +88,6 @@ class TermsForm(ServiceForm):
     def companies(self) -> list[tuple[str, str]]:
         """The register is confidential, so a contributor is offered none of it."""
         return companies.suggestions() if self.request.user.on_staff else []
-
-    @property
-    def main_fields(self) -> list[BoundField]:
-        return [each for each in self.visible_fields() if each.name not in (*_LESSER, *self.properties)]
-
-    @property
-    def lesser_fields(self) -> list[BoundField]:
-        rest = [name for name in _LESSER if name in self.fields]
-        return [self[name] for name in (*rest[:3], *self.properties, *rest[3:])]
 
     def terms(self) -> dict[str, Any]:
         """What was typed, with the market in codes, and times and days worked out in the market's zone."""
