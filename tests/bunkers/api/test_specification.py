@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 
+from tests import npm
 from tests.agency import Agency
 
 AUDIT = """
@@ -21,19 +22,7 @@ console.log(JSON.stringify(results.map(({ name, status, reason }) => ({ name, st
 def test_every_audit_of_graphql_http_passes(live_server, transactional_db, tmp_path):
     token = Agency().token("client")
     (tmp_path / "audit.mjs").write_text(AUDIT)
-    install = [
-        "npm",
-        "install",
-        "--prefix",
-        ".",
-        "--no-package-lock",
-        "--ignore-scripts",
-        "--no-audit",
-        "--no-fund",
-    ]
-    subprocess.run(
-        [*install, "graphql-http@1.23.1", "graphql@16.11.0"], cwd=tmp_path, check=True, timeout=120
-    )
+    npm.install(tmp_path, "graphql-http@1.23.1", "graphql@16.11.0")
     audit = ["node", "audit.mjs", f"{live_server.url}/graphql", token]
     results = json.loads(
         subprocess.run(audit, cwd=tmp_path, check=True, capture_output=True, timeout=50).stdout
