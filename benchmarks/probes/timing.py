@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable
 from statistics import median
 
-_FEWEST, _MOST = 5, 101
-_ENOUGH_SECONDS = 0.5
+_FEWEST, _MOST = 5, 51
+_ENOUGH_SECONDS = 3
 
 
 def typical(work: Callable[[], object]) -> float:
