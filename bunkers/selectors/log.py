@@ -7,7 +7,6 @@ from django.db.models import Q, QuerySet
 
 from audit.models import Entry, IntegrityCheck, Token, User
 from audit.models.records import Record
-from audit.refusals import Cause, Refusal
 from audit.selectors import records
 from bunkers.models import Interest, Pack
 from bunkers.selectors import complaints, escalations, surveillance
@@ -37,10 +36,7 @@ def open_to(reader: User) -> Q:
 
 def readable(reader: User, id: int) -> Record:
     """The record with this id, or that this entry is about, if the reader may see all its versions."""
-    record = records.any_record(id)
-    if not Entry.objects.filter(open_to(reader), position=record.id).exists():
-        raise Refusal("The history of this record is not open to you.", Cause.FORBIDDEN)
-    return record
+    return records.any_record(records.get(Entry.objects.filter(open_to(reader)), id).position)
 
 
 def _about(model: type[Record]) -> Q:
