@@ -31,7 +31,7 @@ class Seen:
 
 def read_while_publishing(store: Store, *, seconds: float) -> Seen:
     """The clients read for this long, or until the day is signed if that takes longer."""
-    prepared = store.probe("writing.day_sheets", whole=store.size.whole).found
+    prepared = store.probe("writing.day_sheets", whole=store.size.whole, clients=CLIENTS).found
     queries = [QUERIES["latest"], QUERIES["as_of"], QUERIES["receipt"], feed_page(prepared["cursor"])]
     seen, stop = Seen(), Event()
     with socket.create_server(("127.0.0.1", 0), backlog=1024) as listener:
@@ -44,13 +44,13 @@ def read_while_publishing(store: Store, *, seconds: float) -> Seen:
         )
     try:
         with closing(HTTPConnection("127.0.0.1", port, timeout=_PATIENCE_SECONDS)) as connection:
-            if error := _ask(connection, prepared["token"], queries[0]):
+            if error := _ask(connection, prepared["tokens"][0], queries[0]):
                 raise processes.Failure(f"The server does not answer: {error}")
         with ThreadPoolExecutor(CLIENTS) as pool:
             began = time.perf_counter()
             readers = [
-                pool.submit(_read, port, prepared["token"], queries, turn, seen, stop)
-                for turn in range(CLIENTS)
+                pool.submit(_read, port, token, queries, turn, seen, stop)
+                for turn, token in enumerate(prepared["tokens"])
             ]
             try:
                 _publish(store, prepared["series"])

@@ -13,6 +13,7 @@ from benchmarks.stores import Store
 
 _MOST_MB = 300
 _IMPORTED_DEALS = 50_000
+_ROUNDS = 5
 
 
 class Bench(NamedTuple):
@@ -66,9 +67,8 @@ def graphql(bench: Bench) -> Iterator[Row]:
         "inputs": "{prices:,} prices with {inputs:,} inputs in all over GraphQL",
     }
     for query, work in works.items():
-        ours, stock, floor = (
-            bench.large.probe(name, query=query) for name in ("reading.ours", "stock.types", "stock.floor")
-        )
+        names = "reading.ours", "stock.types", "stock.floor"
+        ours, stock, floor = _in_turns(bench, [(bench.large, name) for name in names], query=query)
         ratio = stock.seconds / ours.seconds
         yield Row(
             work.format(**ours.found),
@@ -99,12 +99,14 @@ def export(bench: Bench) -> Iterator[Row]:
 
 
 def _read(work: str, query: str, bench: Bench) -> Iterator[Row]:
-    small, large = (store.probe("reading.ours", query=query) for store in (bench.small, bench.large))
+    small, large = _in_turns(
+        bench, [(bench.small, "reading.ours"), (bench.large, "reading.ours")], query=query
+    )
     yield _growth(work, small, large, 1.5)
 
 
 def board(bench: Bench) -> Iterator[Row]:
-    small, large = (store.probe("reading.board") for store in (bench.small, bench.large))
+    small, large = _in_turns(bench, [(bench.small, "reading.board"), (bench.large, "reading.board")])
     yield _growth("The day's board, as a page", small, large, 1.5)
 
 
@@ -145,6 +147,15 @@ def load(bench: Bench) -> Iterator[Row]:
         not seen.errors,
         seen.peak_mb,
     )
+
+
+def _in_turns(bench: Bench, probes: list[tuple[Store, str]], **arguments: str) -> list[Run]:
+    """Each probe's median round. They alternate, since a machine's speed drifts by more than they differ."""
+    rounds = [
+        [store.probe(name, **arguments) for store, name in probes]
+        for _ in range(_ROUNDS if bench.scale == 1 else 1)
+    ]
+    return [sorted(runs, key=lambda run: run.seconds)[len(runs) // 2] for runs in zip(*rounds, strict=True)]
 
 
 def _every_day(store: Store) -> tuple[object, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from statistics import median
 
 _FEWEST, _MOST = 5, 51
-_ENOUGH_SECONDS = 3
+_ENOUGH_SECONDS = 1
 
 
 def typical(work: Callable[[], object]) -> float:

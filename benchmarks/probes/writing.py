@@ -33,14 +33,16 @@ def deal_sheet(*, count: int, path: str) -> dict[str, Any]:
     return {}
 
 
-def day_sheets(*, whole: bool) -> dict[str, Any]:
+def day_sheets(*, whole: bool, clients: int) -> dict[str, Any]:
     """Write the next day's sheets to the home folder, and find what its readers and its editor need."""
     inventor = Inventor(book := catalogue.current())
     codes = filling.series(book, whole)
     (settings.HOME / "deals.csv").write_bytes(sheets.of_deals(inventor.deals(NEXT_DAY, codes)))
     (settings.HOME / "values.csv").write_bytes(sheets.of_values(inventor.values(NEXT_DAY, codes)))
-    _, token = issue_token(user=people.named("client"), name="benchmark", actor=OPERATOR, now=timezone.now())
-    return {"token": token, "cursor": reading.recent_cursor(), "series": [] if whole else sorted(codes)}
+    # The rate limit is for each token, so each client has its own.
+    issued = {"user": people.named("client"), "actor": OPERATOR, "now": timezone.now()}
+    tokens = [issue_token(name=f"benchmark {number}", **issued)[1] for number in range(clients)]
+    return {"tokens": tokens, "cursor": reading.recent_cursor(), "series": [] if whole else sorted(codes)}
 
 
 def assess_and_sign(*, whole: bool) -> dict[str, Any]:
