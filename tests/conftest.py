@@ -29,6 +29,8 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    # Those that ask for more time go first, so that no worker is left with a long one at the end.
+    items.sort(key=lambda each: each.get_closest_marker("timeout") is None)
     if config.getoption("--database-only"):
         fixtures = {"db", "transactional_db", "django_db_setup"}
         items[:] = [
