@@ -11,7 +11,7 @@ from audit.refusals import Refusal
 from bunkers.engine import numbers, periods
 from bunkers.engine.cases import ENGINE, Case, Decision, Judgement, Result, Status
 from bunkers.engine.eligibility import REASONS
-from bunkers.engine.methodology import Average, Curve, External, Formula, Posted, Version
+from bunkers.engine.methodology import Assessed, Average, Curve, External, Formula, Posted, Version
 from bunkers.engine.methods import average, carried, curve, deals, formula, posted
 from bunkers.engine.needs import Need
 from bunkers.engine.selection import select
@@ -39,6 +39,12 @@ def needs(version: Version, day: date) -> Iterator[Need]:
             yield from carried.needs(version.series, rules, day)
         case Curve():
             yield from curve.needs(version.series, rules, day)
+
+
+def fallback_needs(version: Version, day: date) -> Iterator[Need]:
+    """The values that it asks for only on a day with too few deals."""
+    if isinstance(version.rules, Assessed) and version.rules.fallback:
+        yield from formula.inputs_of(version.rules.fallback, day)
 
 
 def assess(case: Case) -> tuple[Result, ...]:

@@ -7,8 +7,7 @@ from django.db.models import Q, QuerySet
 from audit.models import Role, User
 from audit.refusals import Cause, Refusal
 from bunkers.engine import assessments, calendars
-from bunkers.engine.methodology import Assessed, Market, market_of
-from bunkers.engine.methods import formula
+from bunkers.engine.methodology import Market, market_of
 from bunkers.models import Deal, Value
 from bunkers.selectors import catalogue, companies
 
@@ -86,8 +85,7 @@ def missing_values(day: date) -> dict[str, list[str]]:
     for code in book.due(day):
         version = book.describing(code, day)
         needs = [need for need in assessments.needs(version, day) if need.waits]
-        if isinstance(version.rules, Assessed) and version.rules.fallback:
-            needs += formula.inputs_of(version.rules.fallback, day)
+        needs += assessments.fallback_needs(version, day)
         for need in needs:
             if book.is_external(need.series, day):
                 asking.setdefault((need.series, need.first, need.last), []).append(code)

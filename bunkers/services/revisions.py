@@ -26,8 +26,7 @@ from bunkers.engine.cases import (
 from bunkers.engine.corrections import Move, fixes_from
 from bunkers.engine.drafts import Draft
 from bunkers.engine.eligibility import considered
-from bunkers.engine.methodology import Assessed, Version
-from bunkers.engine.methods import formula
+from bunkers.engine.methodology import Version
 from bunkers.engine.needs import Need
 from bunkers.models import Correction, Price, SignOff
 from bunkers.selectors import assessments, companies, interests, prices
@@ -178,6 +177,4 @@ class Cascade:
 
 
 def _asked(version: Version, day: date) -> set[Need]:
-    """What the method asks for, with its fallback."""
-    fallback = version.rules.fallback if isinstance(version.rules, Assessed) else None
-    return {*engine.needs(version, day), *(formula.inputs_of(fallback, day) if fallback else ())}
+    return {*engine.needs(version, day), *engine.fallback_needs(version, day)}
