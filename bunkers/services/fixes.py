@@ -17,7 +17,7 @@ from bunkers.engine.methodology import Methodology, Version, market_of
 from bunkers.models import Assessment, Correction, Deal, Decision, Judgement, SignOff, Value
 from bunkers.selectors import assessments, catalogue, interests, market
 from bunkers.selectors import screening as reading
-from bunkers.selectors.inputs import Store, facts
+from bunkers.selectors.inputs import Store
 from bunkers.services import screening, values
 from bunkers.services.assessments import judgement_columns
 from bunkers.services.catalogue import add_versions
@@ -243,11 +243,11 @@ class Fixer:
             id__in=[deal.id for deal in now if deal.id < first and deal.id not in held]
         )
         stood = {
-            each.record: each.position
+            each.record: cases.fact(cases.Deal, each)
             for _, each in sorted(log.read(history.values_list("pk", flat=True)).items())
             if each.position < first or each.action == "deal.corrected"
         }
-        for deal in considered(facts(cases.Deal, stood.values()), version.rules, row.date):
+        for deal in considered(stood.values(), version.rules, row.date):
             self._take_in(row, deal)
 
     def _revise(
